@@ -6,7 +6,7 @@ from functools import partial
 
 from benchmarks.timing import clocked, duration, race, row
 from pilecal import calculate, read_dataset
-from pilecal.bias.summary import SummaryOptions, summarise
+from pilecal.datasets.summary import SummaryOptions, summarise
 from tests.helpers import KIM, simulation, site
 
 

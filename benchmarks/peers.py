@@ -14,9 +14,9 @@ import pystra
 from scipy.special import ndtr, ndtri
 
 from benchmarks.timing import duration, race, row, versus
+from pilecal.factors.loads import Loads
 from pilecal.reliability import exact, form
 from pilecal.reliability.fosm import MODIFIED_FOSM
-from pilecal.reliability.loads import Loads
 from pilecal.reliability.monte_carlo import ResistanceSampler
 from pilecal.reliability.variables import Lognormal
 

@@ -3,10 +3,10 @@
 What this module exports is the whole public Python interface.
 """
 
-from pilecal.bias.reader import read_dataset
-from pilecal.calculation import Answer
-from pilecal.errors import CalculationError, InputError, PilecalError
-from pilecal.plan import calculate
+from pilecal.core.calculation import Answer
+from pilecal.core.errors import CalculationError, InputError, PilecalError
+from pilecal.datasets.reader import read_dataset
+from pilecal.running.plan import calculate
 from pilecal.version import __version__
 
 __all__ = [

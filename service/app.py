@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from pilecal import __version__
-from pilecal.registry import CALCULATIONS
+from pilecal.running.registry import CALCULATIONS
 from pilecal.store import Store
 from pilecal.store.migrate import migrate
 from service import openapi, problems

@@ -7,7 +7,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
-from pilecal.schema import Model
+from pilecal.core.schema import Model
 
 REFERENCE = "#/components/schemas/{model}"
 Schema = dict[str, Any]

@@ -9,10 +9,10 @@ from fastapi import HTTPException, Request
 from pydantic import Field
 from pydantic_core import from_json
 
-from pilecal import limits
 from pilecal.bias.dataset import Dataset
-from pilecal.errors import InputError
-from pilecal.schema import Model, validate
+from pilecal.core import limits
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, validate
 from pilecal.store import Store
 from pilecal.store.database import NotFoundError
 

@@ -9,8 +9,8 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from pilecal.errors import CalculationError, InputError
-from pilecal.schema import Model, field
+from pilecal.core.errors import CalculationError, InputError
+from pilecal.core.schema import Model, field
 from pilecal.store.database import UNAVAILABLE, NotFoundError
 
 MEDIA_TYPE = "application/problem+json"

@@ -1,7 +1,7 @@
 """A request for every kind of calibration, and for the main ways in which each can differ."""
 
 from pilecal import read_dataset
-from pilecal.registry import CALCULATIONS
+from pilecal.running.registry import CALCULATIONS
 from tests.helpers import KIM_LOADS, SIDE_TESTS, simulation, site
 
 

@@ -7,8 +7,8 @@ import time
 from collections.abc import Iterator
 from functools import lru_cache
 
-from pilecal.errors import CalculationError, PilecalError
-from pilecal.plan import Plan
+from pilecal.core.errors import CalculationError, PilecalError
+from pilecal.running.plan import Plan
 from pilecal.store import Store
 from pilecal.store.database import UNAVAILABLE, NotFoundError
 from pilecal.store.jobs import LEASE_SECONDS, Claim

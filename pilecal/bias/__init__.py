@@ -1,1 +1,1 @@
-"""Load tests as biases: datasets, their statistics, and the lognormal fitted to them."""
+"""Load tests as biases: their statistics, and the lognormal fitted to them."""

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from pilecal import limits
-from pilecal.errors import InputError
-from pilecal.schema import Model, Text, field, suggestion, within
+from pilecal.core import limits
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, Text, field, suggestion, within
 from pilecal.tables.headings import slug
 
 Positive = Annotated[float, within(1e-12, 1e15)]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtri
 
-from pilecal.errors import CalculationError
-from pilecal.numerics import Array
+from pilecal.core.errors import CalculationError
+from pilecal.core.numerics import Array
 from pilecal.reliability.variables import Lognormal
 
 Fit = Literal["moments", "likelihood", "tail"]

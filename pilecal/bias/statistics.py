@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_ndtr
 
-from pilecal.numerics import Array
-from pilecal.schema import Model, field
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, field
 
 FEWEST_TESTS = 3
 

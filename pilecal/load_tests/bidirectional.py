@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from pilecal import limits
-from pilecal.calculation import Calculation, Outcome, Result
-from pilecal.errors import InputError
+from pilecal.core import limits
+from pilecal.core.calculation import Calculation, Outcome, Result
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, Notice, field, number
 from pilecal.load_tests.capacity import (
     STIFFNESS,
     Capacity,
@@ -26,8 +28,6 @@ from pilecal.load_tests.capacity import (
 from pilecal.load_tests.curve import Curve, Reached
 from pilecal.load_tests.envelope import compressive, envelope, holds, zeroed
 from pilecal.load_tests.readings import read_branches
-from pilecal.numerics import Array
-from pilecal.schema import Model, Notice, field, number
 
 FRICTION_SHAPES = {"growing": 2.0, "even": 1.0, "falling": 0.5}
 

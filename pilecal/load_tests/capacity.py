@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from pilecal import limits
-from pilecal.calculation import Calculation, Outcome, Request, Result
-from pilecal.errors import InputError
+from pilecal.core import limits
+from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Notice, field, number, within
 from pilecal.load_tests.curve import Curve, Extrapolation, Reached
 from pilecal.load_tests.envelope import envelope
 from pilecal.load_tests.readings import read_curve
-from pilecal.schema import Notice, field, number, within
 
 Criterion = Literal["asce_20_96", "davisson", "chin", "settlement_limit"]
 Kilonewtons = Annotated[float, within(-1e7, 1e7)]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from pilecal.numerics import Array
-from pilecal.schema import Model, Notice, field
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, Notice, field
 
 FARTHEST = 10
 """A hyperbola whose asymptote is this many times the largest load is a straight line."""

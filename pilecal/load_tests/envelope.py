@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecal.errors import InputError
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Notice
 from pilecal.load_tests.curve import Curve
-from pilecal.numerics import Array
-from pilecal.schema import Notice
 
 SEATING, HELD, UNLOADED = 0.01, 0.97, 0.75
 """Shares of the largest load: as good as none; still held; no longer a dip."""

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from pilecal import limits
-from pilecal.calculation import Request
-from pilecal.errors import InputError
+from pilecal.core import limits
+from pilecal.core.calculation import Request
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, Notice, field, listing, number, within
 from pilecal.load_tests.envelope import compressive, holds, movement_doubts, zero_reading, zeroed
 from pilecal.load_tests.modulus import PLAUSIBLE_MPA
-from pilecal.numerics import Array
-from pilecal.schema import Model, Notice, field, listing, number, within
 
 NOISE = 10
 """Microstrain below which a reading says little about its gauge."""

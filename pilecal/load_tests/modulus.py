@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecal.errors import InputError
-from pilecal.numerics import Array
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
 
 FEWEST_STEPS = 4
 PLAUSIBLE_MPA = (1e3, 3e5)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from pilecal.calculation import TableFields
-from pilecal.errors import InputError
-from pilecal.schema import Notice, Text, field, listing, validate
+from pilecal.core.calculation import TableFields
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Notice, Text, field, listing, validate
 from pilecal.tables import Numbers, ReadOptions, Table, read_table
 from pilecal.tables.cells import file_error
 from pilecal.tables.headings import Heading

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pilecal.calculation import Calculation, Outcome, Result
-from pilecal.errors import InputError
+from pilecal.core.calculation import Calculation, Outcome, Result
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, Notice, field, listing
 from pilecal.load_tests import modulus
 from pilecal.load_tests.curve import Curve, Extrapolation
 from pilecal.load_tests.gauges import Readings, TransferRequest, clean
 from pilecal.load_tests.readings import read_steps
-from pilecal.numerics import Array
-from pilecal.schema import Model, Notice, field, listing
 
 SIDE_MOVEMENT, BASE_MOVEMENT = 0.01, 0.05
 """Of the diameter: where Kim reads the measured resistances."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from pilecal.errors import CalculationError
-from pilecal.numerics import Array, gauss_panels
+from pilecal.core.errors import CalculationError
+from pilecal.core.numerics import Array, gauss_panels
 
 
 class Correlation(NamedTuple):

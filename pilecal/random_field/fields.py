@@ -5,15 +5,15 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from pilecal import limits
-from pilecal.calculation import Calculation, Outcome, Request, Result
-from pilecal.errors import InputError
+from pilecal.core import limits
+from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.errors import InputError
+from pilecal.core.schema import field, number
+from pilecal.factors.requests import Seed, new_seed, seed_field
 from pilecal.random_field.covariance import Correlation
 from pilecal.random_field.las import Subdivision, known_errors
 from pilecal.random_field.site import ANISOTROPY
-from pilecal.reliability.requests import Seed, new_seed, seed_field
 from pilecal.reliability.variables import Lognormal
-from pilecal.schema import field, number
 
 
 class FieldRequest(Request):

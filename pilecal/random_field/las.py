@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pilecal.numerics import Array
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Notice
 from pilecal.random_field.covariance import Correlation, cholesky, conditional
-from pilecal.schema import Notice
 
 Cells = NDArray[np.intp]
 

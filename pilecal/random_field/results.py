@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from pilecal.calculation import SweptResult
+from pilecal.core.calculation import SweptResult
+from pilecal.core.schema import Model, Notice, field
+from pilecal.factors.solve import TargetResult
 from pilecal.random_field.las import known_errors
 from pilecal.random_field.simulation import PileSampler
 from pilecal.random_field.site import Site
 from pilecal.random_field.theory import Theory
 from pilecal.reliability.estimates import TailCurve
-from pilecal.reliability.solve import TargetResult
-from pilecal.schema import Model, Notice, field
 
 FIRST_ORDER = Notice(
     code="first_order_theory",

@@ -13,12 +13,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from pilecal import limits
-from pilecal.errors import InputError
-from pilecal.numerics import Array
-from pilecal.random_field import columns
+from pilecal.core import limits
+from pilecal.core.errors import InputError
+from pilecal.core.numerics import Array
 from pilecal.random_field.covariance import Correlation, variance_function
-from pilecal.random_field.importance import Search, Shifts, readings
+from pilecal.random_field.layout import MEMORY, Layout, cell_source, deeper
+from pilecal.random_field.shifts import Search, Shifts, readings
 from pilecal.random_field.site import Site
 from pilecal.reliability import exact
 from pilecal.reliability.estimates import TailCurve
@@ -61,7 +61,7 @@ class PileSampler:
         return resistance * site.metres_per_unit * math.exp(sigmas * spread)
 
     @cached_property
-    def layout(self) -> columns.Layout:
+    def layout(self) -> Layout:
         site, read = self.site, len(self.site.reading_weights())
         distance = site.sounding.distance_m
         if site.method == "las":
@@ -69,9 +69,9 @@ class PileSampler:
         usual, long = (self._length(max(self.aims), sigmas) / site.cell_m for sigmas in (1.5, 4))
         # Beside its sounding a pile can also fail by outgrowing it, so long piles matter there.
         deep = min(long, limits.COLUMN_CELLS - read) if site.is_beside(self.theta) else 0
-        rows = math.ceil(max(usual, deep, read + columns.MEMORY))
+        rows = math.ceil(max(usual, deep, read + MEMORY))
         correlation = Correlation(self.theta, site.soil.anisotropy)
-        return columns.Layout(correlation, site.cell_m, distance, rows, read)
+        return Layout(correlation, site.cell_m, distance, rows, read)
 
     @property
     def _chunk_size(self) -> int:
@@ -87,7 +87,7 @@ class PileSampler:
     def run(self, index: int, rng: np.random.Generator) -> Array:
         """Per station, the sum of the contributions to p_f and of their squares."""
         site, layout = self.site, self.layout
-        source = columns.source(site.method, layout)
+        source = cell_source(site.method, layout)
         size = min(self._chunk_size, (site.samples or 0) - index * self._chunk_size)
         shifts = _shifts(self) if site.estimator == "importance" else None
         dead, live = site.loads.variables()
@@ -127,13 +127,13 @@ class PileSampler:
             if not longer.any():
                 return np.asarray(total / per_unit * site.model_error.value(x[-1]))
             left, going = left[:, longer] - len(block), going[longer]
-            block = columns.deeper(layout, block[-columns.MEMORY :, longer], rng)
+            block = deeper(layout, block[-MEMORY:, longer], rng)
 
 
 @lru_cache(maxsize=4)
 def _shifts(sampler: PileSampler) -> Shifts:
     site, layout, stations, aims = sampler.site, sampler.layout, sampler.stations, sampler.aims
-    search = Search(site, layout, columns.source(site.method, layout))
+    search = Search(site, layout, cell_source(site.method, layout))
     if betas := sorted(set(sampler.betas)):
         if len(betas) > MOST_AIMS:
             betas = np.linspace(betas[0], betas[-1], MOST_AIMS).tolist()

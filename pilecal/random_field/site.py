@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from pilecal.numerics import Array
-from pilecal.reliability.requests import Loaded, Sampled
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Model, field, number, within
+from pilecal.factors.requests import Loaded, Sampled
 from pilecal.reliability.variables import Lognormal
-from pilecal.schema import Model, field, number, within
 
 WORST_CASE_M = (0.1, 50.0)
 ANISOTROPY = "k, the horizontal over the vertical correlation length."

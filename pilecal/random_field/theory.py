@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pilecal.numerics import Array
+from pilecal.core.numerics import Array
 from pilecal.random_field.covariance import between_lines, variance_function
 from pilecal.random_field.site import WORST_CASE_M, Site
 from pilecal.reliability.variables import Lognormal

@@ -1,1 +1,1 @@
-"""The limit state, the methods that solve it, and the calculations built on them."""
+"""The limit state, and the methods that solve it."""

@@ -6,7 +6,7 @@ reaches exp(−σ_R² m/σ²). From there it is linear in k, up to m/σ_Q at k =
 
 import math
 
-from pilecal.numerics import solve_increasing
+from pilecal.core.numerics import solve_increasing
 from pilecal.reliability.fosm import FOSM
 from pilecal.reliability.limit_state import LimitState
 

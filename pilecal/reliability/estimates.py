@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecal.errors import CalculationError, InputError
-from pilecal.numerics import Array
-from pilecal.schema import Notice
+from pilecal.core.errors import CalculationError, InputError
+from pilecal.core.numerics import Array
+from pilecal.core.schema import Notice
 
 FEWEST_FAILURES = 10
 NOISY = 0.1

@@ -16,7 +16,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pilecal.numerics import Array, gauss_panels, normal_density, solve_increasing
+from pilecal.core.numerics import Array, gauss_panels, normal_density, solve_increasing
 from pilecal.reliability.fosm import MODIFIED_FOSM
 from pilecal.reliability.limit_state import MOST_BETA, LimitState
 from pilecal.reliability.log_sums import has_mixture, log_demand

@@ -7,8 +7,8 @@ one search. It runs on plain floats: with four variables, arrays would cost ten 
 import math
 from typing import NamedTuple
 
-from pilecal.errors import CalculationError
-from pilecal.numerics import solve_increasing
+from pilecal.core.errors import CalculationError
+from pilecal.core.numerics import solve_increasing
 from pilecal.reliability.fosm import MODIFIED_FOSM
 from pilecal.reliability.limit_state import MOST_BETA, LimitState
 from pilecal.reliability.variables import Lognormal

@@ -13,7 +13,7 @@ demand, and φ = F/R. Each method offers `resistance(state, beta)` and `beta(sta
 import math
 from dataclasses import dataclass, replace
 
-from pilecal.numerics import Array
+from pilecal.core.numerics import Array
 from pilecal.reliability.variables import Lognormal, Variable
 
 MOST_BETA = 30.0

@@ -15,7 +15,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pilecal.numerics import Array, normal_density
+from pilecal.core.numerics import Array, normal_density
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.variables import Lognormal
 

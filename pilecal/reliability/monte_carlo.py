@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from pilecal.numerics import Array, quick_normals
+from pilecal.core.numerics import Array, quick_normals
 from pilecal.reliability import exact
 from pilecal.reliability.estimates import Estimate, TailCurve, require_failures
-from pilecal.reliability.importance import Mixture, mixture
 from pilecal.reliability.limit_state import LimitState
+from pilecal.reliability.mixture import Mixture, mixture
 
 BATCH = 16_384
 """Samples held at once: few enough to stay in the processor's cache."""

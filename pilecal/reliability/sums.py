@@ -16,8 +16,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ndtr, ndtri
 
-from pilecal.errors import CalculationError
-from pilecal.numerics import Array, gauss_panels, normal_density
+from pilecal.core.errors import CalculationError
+from pilecal.core.numerics import Array, gauss_panels, normal_density
 from pilecal.reliability.variables import Lognormal, Variable
 
 TOLERANCE = 1e-5

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import log_ndtr
 
-from pilecal.numerics import Array
+from pilecal.core.numerics import Array
 
 _LN_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 

@@ -8,10 +8,10 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
-from pilecal.errors import InputError
+from pilecal.core.errors import InputError
+from pilecal.core.schema import suggestion
 from pilecal.reports.document import Document, printable
-from pilecal.reports.tables import Table, input_tables, result_tables
-from pilecal.schema import suggestion
+from pilecal.reports.flat import Table, input_tables, result_tables
 
 MAIN_TABLES = {
     "fields": "values",

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pilecal.bias.resistance import Resistance
-from pilecal.registry import CALCULATIONS
-from pilecal.reliability.requests import Solved
-from pilecal.reliability.solve import direct
+from pilecal.core.schema import validate
+from pilecal.factors.requests import Solved
+from pilecal.factors.resistance import Resistance
+from pilecal.factors.solve import direct
 from pilecal.reports.canvas import GREY, Plot, logarithmic, short
 from pilecal.reports.document import Document, Json, label, shown
-from pilecal.schema import validate
+from pilecal.running.registry import CALCULATIONS
 
 MOST_SERIES = 10
 MOST_POINTS = 2000

@@ -11,11 +11,11 @@ import jinja2
 import numpy as np
 
 from pilecal import catalogue
-from pilecal.registry import CALCULATIONS
 from pilecal.reports.document import Document, Json, label, printable, shown
+from pilecal.reports.flat import Table, input_tables, result_tables
 from pilecal.reports.plots import plots
-from pilecal.reports.tables import Table, input_tables, result_tables
 from pilecal.rock.equations import BASE, SIDE
+from pilecal.running.registry import CALCULATIONS
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 MOST_ROWS, MOST_COLUMNS = 300, 11

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from matplotlib.axes import Axes
 
+from pilecal.core.schema import validate
 from pilecal.load_tests.bidirectional import BidirectionalRequest
 from pilecal.load_tests.capacity import CapacityRequest, Criterion
 from pilecal.load_tests.curve import Curve
@@ -12,7 +13,6 @@ from pilecal.load_tests.envelope import compressive, envelope, zeroed
 from pilecal.load_tests.transfer import BASE_MOVEMENT, SIDE_MOVEMENT
 from pilecal.reports.canvas import GREY, downward
 from pilecal.reports.document import Document, Json, label
-from pilecal.schema import validate
 
 CRITERIA = {
     "asce_20_96": ("ASCE 20-96", "C1"),

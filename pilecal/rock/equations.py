@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecal.schema import Notice
+from pilecal.core.schema import Notice
 
 SIDE = ("carter_kulhawy", "horvath_kenney", "fhwa", "rowe_armitage")
 BASE = ("carter_kulhawy", "fhwa", "zhang_einstein")

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, model_validator
 
-from pilecal import limits
-from pilecal.calculation import Calculation, Outcome, Request, Result
-from pilecal.errors import InputError
+from pilecal.core import limits
+from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, Notice, field, listing, number
 from pilecal.rock import equations
 from pilecal.rock.equations import BASE_REDUCTION, SIDE_REDUCTION, Prediction, Rock
-from pilecal.schema import Model, Notice, field, listing, number
 
 ByEquation = dict[str, float]
 

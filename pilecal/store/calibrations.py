@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from pilecal.errors import InputError
+from pilecal.core.errors import InputError
 from pilecal.store.database import Collection, Record
-from pilecal.store.tables import UNFINISHED, Status, calibrations, chunks
+from pilecal.store.metadata import UNFINISHED, Status, calibrations, chunks
 
 
 class Idempotency(NamedTuple):

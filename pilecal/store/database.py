@@ -11,7 +11,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from pilecal.errors import InputError, PilecalError
+from pilecal.core.errors import InputError, PilecalError
 
 Record = dict[str, Any]
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)

@@ -1,13 +1,13 @@
 """Stored datasets. They never change."""
 
 from pilecal.bias.dataset import Dataset
-from pilecal.bias.reader import Upload
-from pilecal.store import tables
+from pilecal.datasets.reader import Upload
+from pilecal.store import metadata
 from pilecal.store.database import Collection, Record
 
 
 class Datasets(Collection):
-    table = tables.datasets
+    table = metadata.datasets
     noun = "dataset"
     listed = ("id", "name", "created_at")
 

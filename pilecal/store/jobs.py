@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from pilecal.store.database import NotFoundError, clock
-from pilecal.store.tables import UNFINISHED, calibrations, chunks
+from pilecal.store.metadata import UNFINISHED, calibrations, chunks
 
 LEASE_SECONDS = 8.0
 """How long a chunk stays with a worker that has fallen silent."""

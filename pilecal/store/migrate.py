@@ -7,7 +7,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 
-from pilecal.errors import PilecalError
+from pilecal.core.errors import PilecalError
 
 _LOCK = 0x70696C65
 

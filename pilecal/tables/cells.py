@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from pilecal import limits
-from pilecal.errors import InputError
-from pilecal.schema import listing
+from pilecal.core import limits
+from pilecal.core.errors import InputError
+from pilecal.core.schema import listing
 from pilecal.tables.numbers import Cell
 from pilecal.tables.options import ReadOptions
 

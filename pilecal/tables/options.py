@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pilecal.schema import Model, Text, field
+from pilecal.core.schema import Model, Text, field
 
 
 class ReadOptions(Model):

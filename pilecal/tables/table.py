@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 from statistics import median
 
-from pilecal.errors import InputError
-from pilecal.schema import Model, Notice, field, listing
+from pilecal.core.errors import InputError
+from pilecal.core.reading import Reading
+from pilecal.core.schema import Notice, listing
 from pilecal.tables.body import check_widths, split_body
 from pilecal.tables.cells import Grid, Row, file_error, grids
 from pilecal.tables.headings import SEARCHED_ROWS, Heading, find_headings
@@ -17,19 +18,6 @@ from pilecal.tables.units import Unit
 
 Chooser = Callable[[Sequence[Heading]], list[int]]
 """Given a row as headings: the positions of the numeric columns wanted, or none if it is not."""
-
-
-class Reading(Model):
-    """How a file was read."""
-
-    format: str = field("text, xlsx or xls.")
-    sheet: str | None = field("The workbook's sheet.", None)
-    encoding: str | None = field("The text's encoding.", None)
-    delimiter: str | None = field("What separates the cells of a text file.", None)
-    decimal: str = field("The decimal mark: point or comma.")
-    heading_rows: list[int] = field("The rows read as headings and units, counted from 1.")
-    skipped_rows: list[int] = field("Titles, notes and totals that were passed over.")
-    units: dict[str, str | None] = field("The unit of each numeric column, by heading.")
 
 
 @dataclass(frozen=True)

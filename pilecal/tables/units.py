@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from pilecal.errors import InputError
+from pilecal.core.errors import InputError
 
 GRAVITY = 9.80665
 KIP_KN = 4.4482216152605

@@ -11,14 +11,14 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 from pydantic import create_model
 
-from pilecal.calculation import Answer, Calculation
-from pilecal.errors import InputError
+from pilecal.core.calculation import Answer, Calculation
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, field
 from pilecal.load_tests.readings import ReadingsOptions
-from pilecal.plan import Plan
 from pilecal.random_field.fields import FIELD
-from pilecal.registry import CALCULATIONS
 from pilecal.reports.document import Document
-from pilecal.schema import Model, field
+from pilecal.running.plan import Plan
+from pilecal.running.registry import CALCULATIONS
 from pilecal.store.calibrations import Idempotency
 from pilecal.store.database import Record
 from service import openapi

@@ -8,10 +8,10 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from pilecal.registry import find_calculation
-from pilecal.schema import Model, Notice, field, number
+from pilecal.core.schema import Model, Notice, field, number
+from pilecal.running.registry import find_calculation
 from pilecal.store.database import Record
-from pilecal.store.tables import UNFINISHED, Status
+from pilecal.store.metadata import UNFINISHED, Status
 from service import openapi
 from service.context import context
 from service.parsing import Name, query

@@ -5,8 +5,8 @@ from typing import Literal
 from fastapi import APIRouter, Depends, Request
 
 from pilecal import catalogue
-from pilecal.reliability.loads import Load
-from pilecal.schema import Model, field
+from pilecal.core.schema import Model, field
+from pilecal.factors.loads import Load
 from service.parsing import query
 from service.routes.paging import Page
 

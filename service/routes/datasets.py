@@ -6,10 +6,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pilecal.bias.dataset import Dataset
-from pilecal.bias.reader import read_dataset
-from pilecal.bias.roles import DatasetOptions
-from pilecal.bias.summary import EquationSummary, SummaryOptions, summarise
-from pilecal.schema import Model, Notice, field
+from pilecal.core.schema import Model, Notice, field
+from pilecal.datasets.reader import read_dataset
+from pilecal.datasets.roles import DatasetOptions
+from pilecal.datasets.summary import EquationSummary, SummaryOptions, summarise
 from pilecal.store.database import Record
 from pilecal.tables import Reading
 from service import openapi

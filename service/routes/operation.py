@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from pilecal import __version__
-from pilecal.schema import Model, field
+from pilecal.core.schema import Model, field
 from service.context import context
 from service.problems import documented
 

@@ -4,7 +4,7 @@ from typing import Annotated, Generic, TypeVar
 
 from fastapi import Path, Request
 
-from pilecal.schema import Model, field, number
+from pilecal.core.schema import Model, field, number
 
 Id = Annotated[str, Path(description="The id that was answered when it was stored.")]
 Item = TypeVar("Item")

@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 
+from pilecal.core.schema import Model, Text, field, suggestion
 from pilecal.reports.document import Document
-from pilecal.schema import Model, Text, field, suggestion
 from pilecal.store.database import NotFoundError
 from service import openapi
 from service.context import context

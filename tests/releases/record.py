@@ -9,7 +9,7 @@ from pathlib import Path
 from fastapi.testclient import TestClient
 
 from pilecal import __version__
-from pilecal.plan import Plan
+from pilecal.running.plan import Plan
 from pilecal.store import Store
 from service.app import create_app
 from service.settings import Settings

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
 from pilecal import __version__, calculate
-from pilecal.registry import CALCULATIONS
+from pilecal.running.registry import CALCULATIONS
 from pilecal.store.database import connect
 from pilecal.store.migrate import migrate
 from service.app import create_app

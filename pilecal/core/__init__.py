@@ -1,0 +1,1 @@
+"""What everything else is made of: errors, limits, models, warnings, calculations and views."""

@@ -1,0 +1,129 @@
+"""What a calculation is: a frozen request, a pure function of it, and its results."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from pydantic import SerializeAsAny
+
+from pilecal.core.numerics import Array
+from pilecal.core.reading import Reading
+from pilecal.core.schema import Model, Notice, field
+
+
+class Request(Model):
+    @property
+    def simulates(self) -> bool:
+        return False
+
+    def seconds(self) -> float:
+        """Roughly what it costs without simulation. That decides between an answer and a job."""
+        return 0.001
+
+    def shared_seconds(self) -> dict[Hashable, float]:
+        """Further costs, each of which a sweep pays only once."""
+        return {}
+
+    def size(self) -> int:
+        """The size of its answer, in ordinary results."""
+        return 1
+
+
+class Sweepable(Request):
+    sweep: dict[str, list[Any]] | None = field(
+        "Runs the request at every combination of these values, the last key fastest. A key is "
+        "the dotted path of a field, such as loads.dead_to_live.",
+        None,
+    )
+
+    @classmethod
+    def pinned(cls, request: dict[str, Any], paths: Sequence[str]) -> dict[str, Any]:
+        """The request with the defaults written in that all points of a sweep must share."""
+        return request
+
+
+class Result(Model):
+    pass
+
+
+class SweptResult(Result):
+    at: dict[str, Any] | None = field("In a sweep, the value of each swept field.", None)
+    warning_codes: list[str] | None = field("In a sweep, the warnings that this point had.", None)
+
+
+class Summary(Model):
+    target_beta: float | None = field("The target that these results share.", None)
+    count: int = field("How many results there are.")
+    mean: dict[str, float] = field("The mean of each factor, or of β.")
+    least: dict[str, float] = field("The least of each factor, or of β.")
+
+
+class Outcome(NamedTuple):
+    results: list[Any]
+    warnings: list[Notice]
+
+
+class Sampler(Protocol):
+    """Work cut into chunks of about a second, whose tallies add up."""
+
+    @property
+    def chunks(self) -> int: ...
+
+    def run(self, index: int, rng: np.random.Generator) -> Array: ...
+
+
+class Samplers:
+    """Samplers with tallies of one shape, run one after another. Each has its own numbers."""
+
+    def __init__(self, members: Sequence[Sampler]) -> None:
+        self._members = members
+        self._starts = [0, *accumulate(member.chunks for member in members)]
+        self.chunks = self._starts[-1]
+
+    def run(self, index: int, rng: np.random.Generator) -> Array:
+        member = bisect_right(self._starts, index) - 1
+        own = self._members[member].run(index - self._starts[member], rng)
+        tally = np.zeros((len(self._members), *own.shape))
+        tally[member] = own
+        return tally
+
+
+class Simulation(NamedTuple):
+    sampler: Sampler
+    seed: int
+    conclude: Callable[[Array], Outcome]
+    """From the sum of all tallies."""
+
+
+class TableFields(NamedTuple):
+    request: dict[str, Any]
+    reading: Reading
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class Calculation:
+    name: str
+    """Its route, less /v1/."""
+    title: str
+    request: type[Request]
+    result: type[Result]
+    function: Callable[[Any], Outcome | Simulation]
+    example: dict[str, Any]
+    reader: Callable[[bytes, dict[str, Any]], TableFields] | None = None
+    """Makes a request from a table and the remaining fields."""
+
+
+R = TypeVar("R", bound=Result)
+
+
+class Answer(Model, Generic[R]):
+    results: list[SerializeAsAny[R]] = field("The results, in the order of the request.")
+    warnings: list[Notice] = field("Reasons to doubt the results. Read them.")
+    summary: list[Summary] | None = field("Of a sweep, by target.", None)
+    reading: Reading | None = field("How an uploaded table was read.", None)
+    inputs: dict[str, Any] = field("The request in canonical form. Posting it repeats the results.")
+    version: str = field("The version of pilecal that answered.")

@@ -1,0 +1,1 @@
+"""A table of load tests or rock cores becomes a dataset, with its equations ranked."""

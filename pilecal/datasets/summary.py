@@ -1,0 +1,108 @@
+"""What a dataset says about each of its equations, as a whole and by group."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pilecal.bias.dataset import Dataset
+from pilecal.bias.fits import Fit
+from pilecal.bias.statistics import AndersonDarling, anderson_darling, outliers
+from pilecal.bias.tests import Tests
+from pilecal.core import limits
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, Notice, Text, field, number, validate
+from pilecal.factors.loads import DEFAULT_PRESET, Loads
+from pilecal.factors.resistance import Fitting
+from pilecal.running.plan import calculate
+
+
+class SummaryOptions(Fitting):
+    group_by: Text | None = field("A label column, such as soil, to summarise by.", None)
+    target_beta: float = number("The reliability index at which equations are ranked.", 0.5, 6, 3.0)
+    preset: Text = field("The loads under which they are ranked.", DEFAULT_PRESET)
+    dead_to_live: float | None = number("ρ for that. By default the preset's.", 0, 20, None)
+
+    @property
+    def loads(self) -> Loads:
+        return validate(Loads, {"preset": self.preset, "dead_to_live": self.dead_to_live})
+
+
+class DroppedTest(Model):
+    row: str = field("The row of the table.")
+    bias: float = field("Its measured over predicted resistance.")
+
+
+class Statistics(Model):
+    name: str = field("The name to give as `equation`, or as `group`.")
+    count: int = field("The number of tests used.")
+    censored: int = field("How many of them stopped before failure.")
+    bias: float | None = field("Mean of measured over predicted. Null with too few tests.")
+    cov: float | None = field("Coefficient of variation, as a fraction. Null likewise.")
+    fit: Fit = field("Where those two come from.")
+    phi: float | None = field("φ by the method 'exact', at target_beta under the preset.", None)
+    efficiency: float | None = field("That φ over the bias.", None)
+    dropped: list[DroppedTest] = field("The tests that trimming dropped.")
+    anderson_darling: AndersonDarling | None = field(
+        "Goodness of fit, from five tests up, if all reached failure.", None
+    )
+    warnings: list[Notice] = field("Reasons to doubt these figures.")
+
+
+class EquationSummary(Statistics):
+    rank: int | None = field("Its place by efficiency, from 1. Those within 0.1% tie.", None)
+    unit: str | None = field("The unit of the resistances.", None)
+    groups: list[Statistics] | None = field("With group_by, the same for each group.", None)
+
+
+def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> dict[str, Any]:
+    values = columns["values"]
+    tests = Tests(values, columns["censored"] or [False] * len(values), columns["rows"], None)
+    dropped = outliers(values, tests.censored, options.trim_sigma)
+    sample = tests.sample(sorted(set(range(len(values))) - set(dropped)))
+    fit = options.fit if options.fit in sample.fits else sample.fits[0]
+    fitted = sample.fitted(fit, options.tail_fraction) if sample.failures > 1 else None
+    found = {
+        "name": name,
+        "count": len(sample.values),
+        "censored": len(sample.values) - sample.failures,
+        "bias": fitted and fitted.mean,
+        "cov": fitted and fitted.cov,
+        "fit": fit,
+        "dropped": [DroppedTest(row=tests.row(at), bias=values[at]) for at in dropped],
+        "anderson_darling": None if sample.censored.any() else anderson_darling(sample.values),
+    }
+    resistance = (
+        columns | options.model_dump(include=set(Fitting.model_fields)) | {"bound_ratios": None}
+    )
+    request = {"resistance": resistance, "loads": options.loads, "target_beta": options.target_beta}
+    try:
+        answer = calculate("factors/single", request)
+    except InputError as error:
+        return found | {"warnings": [Notice(code="no_factor", message=error.faults[0][1])]}
+    (result,) = answer.results
+    return found | {"phi": result.phi, "efficiency": result.efficiency, "warnings": answer.warnings}
+
+
+def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary]:
+    _ = options.loads  # a bad preset is the caller's fault, not an equation's
+    groups = dataset.groups(options.group_by) if options.group_by else {}
+    if len(groups) * len(dataset.equations) > limits.GROUPS:
+        raise InputError(
+            f"That makes over {limits.GROUPS} groups. Choose a column with fewer values.",
+            "/group_by",
+        )
+
+    def of(name: str, equation: str, rows: Sequence[int]) -> dict[str, Any]:
+        return _statistics(name, dataset.tests_in(equation, rows), options)
+
+    whole = {name: of(name, name, range(len(dataset.rows))) for name in dataset.equations}
+    rated = {name: found["efficiency"] for name, found in whole.items() if "phi" in found}
+    ranks = {name: 1 + sum(e > 1.001 * own for e in rated.values()) for name, own in rated.items()}
+    return [
+        EquationSummary(
+            **found,
+            rank=ranks.get(name),
+            unit=dataset.equations[name].unit,
+            groups=[Statistics(**of(label, name, rows)) for label, rows in groups.items()] or None,
+        )
+        for name, found in whole.items()
+    ]

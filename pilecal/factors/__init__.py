@@ -1,0 +1,1 @@
+"""Resistance factors and reliability, and the parts that their requests share."""
