@@ -9,12 +9,20 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from pydantic import SerializeAsAny
 
+from pilecal.core.notices import Notice
 from pilecal.core.numerics import Array
 from pilecal.core.reading import Reading
-from pilecal.core.schema import Model, Notice, field
+from pilecal.core.schema import Model, field
+from pilecal.core.view import View
+from pilecal.core.wording import capitalised, label
 
 
 class Request(Model):
+    def canonical(self) -> dict[str, Any]:
+        parts = {name: value.canonical() for name, value in self if isinstance(value, Model)}
+        fields = self.model_dump(mode="json", exclude=set(parts)) | parts
+        return {name: fields[name] for name in type(self).model_fields if name in fields}
+
     @property
     def simulates(self) -> bool:
         return False
@@ -27,9 +35,12 @@ class Request(Model):
         """Further costs, each of which a sweep pays only once."""
         return {}
 
+    def result_count(self) -> int:
+        return 1
+
     def size(self) -> int:
         """The size of its answer, in ordinary results."""
-        return 1
+        return self.result_count()
 
 
 class Sweepable(Request):
@@ -43,6 +54,11 @@ class Sweepable(Request):
     def pinned(cls, request: dict[str, Any], paths: Sequence[str]) -> dict[str, Any]:
         """The request with the defaults written in that all points of a sweep must share."""
         return request
+
+    @classmethod
+    def heading(cls, path: str, inputs: dict[str, Any]) -> str:
+        """What a view calls a swept field."""
+        return capitalised(label(path))
 
 
 class Result(Model):
@@ -104,6 +120,25 @@ class TableFields(NamedTuple):
     warnings: list[Notice]
 
 
+Json = dict[str, Any]
+Reader = Callable[[bytes, Json], TableFields]
+"""Makes a request from a table and the remaining fields."""
+
+
+@dataclass(frozen=True)
+class Export:
+    """Where its spreadsheets depart from a plain flattening. Programs rely on their columns."""
+
+    main_table: str = "results"
+    result: Callable[[Json, Json], Json] = lambda _, result: result
+    """Rearranges one result, given the inputs."""
+    inputs: Callable[[Json], Json] = lambda inputs: inputs
+    one_cell: tuple[str, ...] = ("target_beta", "target_pf")
+    """The lists among the inputs that are written in a single cell."""
+    marks_warnings: bool = True
+    """Whether the main table gains a column of warning codes."""
+
+
 @dataclass(frozen=True)
 class Calculation:
     name: str
@@ -112,9 +147,13 @@ class Calculation:
     request: type[Request]
     result: type[Result]
     function: Callable[[Any], Outcome | Simulation]
-    example: dict[str, Any]
-    reader: Callable[[bytes, dict[str, Any]], TableFields] | None = None
-    """Makes a request from a table and the remaining fields."""
+    view: Callable[[Any, Any], View]
+    """Of a request and its results."""
+    example: Json
+    reader: Reader | None = None
+    export: Export = Export()
+    picture: str | None = None
+    """The plot that answers `Accept: image/png`."""
 
 
 R = TypeVar("R", bound=Result)

@@ -16,6 +16,14 @@ Text = Annotated[str, Field(max_length=200)]
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def canonical(self) -> dict[str, Any]:
+        """As JSON that gives the same results, whatever is stored or published later."""
+        return self.model_dump(mode="json")
+
+    def entries(self) -> int:
+        """How many values it holds in lists. A sweep may repeat only so many."""
+        return 0
+
     def _settle(self, **fields: Any) -> None:
         """Put a request into its canonical form. For validators only."""
         self.__dict__.update(fields)
@@ -49,17 +57,6 @@ def one_or_more(item: Any) -> BeforeValidator:
         lambda value: value if value is None or isinstance(value, list | tuple) else [value],
         json_schema_input_type=item | list[item] | None,
     )
-
-
-class Notice(Model):
-    """A reason to doubt a result, or to read it with care."""
-
-    code: str = field("A stable name for this kind of warning.")
-    message: str = field("What was found, and what to do about it.")
-
-    @classmethod
-    def from_messages(cls, by_code: dict[str, str]) -> list["Notice"]:
-        return [cls(code=code, message=message) for code, message in by_code.items()]
 
 
 def listing(names: Sequence[object], most: int = 10) -> str:

@@ -6,7 +6,8 @@ from statistics import median
 from typing import Literal
 
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, listing
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import listing
 from pilecal.rock import equations
 from pilecal.rock.equations import Prediction, Rock
 from pilecal.tables import Numbers
@@ -61,7 +62,7 @@ def _component(measured: list[float | None], qu: list[float | None]) -> tuple[Co
         raise InputError("Are these side or base resistances? Set component.", "/component")
     found: Component = "side" if median(ratios) <= 1 else "base"
     message = f"By their size these were taken as {found} resistances. If not, set component."
-    return found, Notice(code="assumed_component", message=message)
+    return found, Code.ASSUMED_COMPONENT.notice(message)
 
 
 def predict(
@@ -114,7 +115,7 @@ def _left_out(predictions: list[Prediction], component: Component, rows: list[st
         f"Without all of {', '.join(_GEOMETRY)}, there is no fhwa base": lacking("fhwa"),
     }
     return [
-        Notice(code="missing_input", message=f"{what} for {listing(where)}.")
+        Code.MISSING_INPUT.notice(f"{what} for {listing(where)}.")
         for what, where in gaps.items()
         if where
     ]

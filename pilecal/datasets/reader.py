@@ -1,15 +1,17 @@
 """From an uploaded table to a dataset."""
 
-import os
 from typing import Any, NamedTuple
 
 from pilecal.bias.dataset import Dataset, Series, part_of
+from pilecal.core.calculation import Json, Reader, Request, TableFields
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, listing, validate
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import listing, validate
 from pilecal.datasets import stopped
 from pilecal.datasets.cores import Component, predict
 from pilecal.datasets.roles import DatasetOptions, Roles
-from pilecal.tables import Column, Numbers, Reading, Table, contents, read_table
+from pilecal.factors.resistance import Resistance
+from pilecal.tables import Column, Numbers, Reading, Table, read_table
 from pilecal.tables.cells import file_error
 
 EXPECTED = (
@@ -24,10 +26,10 @@ class Upload(NamedTuple):
     warnings: list[Notice]
 
 
-def read_dataset(file: str | os.PathLike[str] | bytes, **options: Any) -> Upload:
+def read_dataset(data: bytes, **options: Any) -> Upload:
     """Read a table of load tests. The options are those of `POST /v1/datasets`."""
     given = validate(DatasetOptions, options)
-    table = read_table(contents(file), given, lambda h: Roles.of(h, given).numeric, EXPECTED)
+    table = read_table(data, given, lambda h: Roles.of(h, given).numeric, EXPECTED)
     headings = [column.heading for column in table.columns]
     for wanted in given.predicted:
         if not any(heading.answers_to(wanted) for heading in headings):
@@ -62,11 +64,34 @@ def read_dataset(file: str | os.PathLike[str] | bytes, **options: Any) -> Upload
     return Upload(dataset, table.reading, list(dict.fromkeys(table.warnings + warnings)))
 
 
+def as_resistances(model: type[Request]) -> Reader | None:
+    """A reader that makes a table the dataset of each resistance that is not otherwise given."""
+    parts = [name for name, known in model.model_fields.items() if known.annotation is Resistance]
+
+    def read(data: bytes, fields: Json) -> TableFields:
+        options = {key: fields[key] for key in DatasetOptions.model_fields if key in fields}
+        request = {key: value for key, value in fields.items() if key not in options}
+        dataset, reading, warnings = read_dataset(data, **options)
+        bare = [part for part in parts if _is_bare(request.get(part, {}))]
+        if not bare:
+            raise InputError("The table would not be used. Remove one of the two.", f"/{parts[0]}")
+        filled = {part: request.get(part, {}) | {"dataset": dataset} for part in bare}
+        return TableFields(request | filled, reading, warnings)
+
+    return read if parts else None
+
+
+def _is_bare(resistance: Any) -> bool:
+    return isinstance(resistance, dict) and not {"bias", "values", "name", "dataset"} & set(
+        resistance
+    )
+
+
 def _unused(labels: list[Column], given: DatasetOptions) -> list[Notice]:
     lengths = [c.title for c in labels if c.heading.name.startswith("predicted") and c.heading.unit]
     titles = [] if given.predicted else lengths
     message = f"{listing(titles)} is not in a unit of force or stress, and is kept as a label."
-    return [Notice(code="unused_column", message=message)] if titles else []
+    return [Code.UNUSED_COLUMN.notice(message)] if titles else []
 
 
 def _as_given(
@@ -145,7 +170,7 @@ def _series(
 def _blanks(numbers: Numbers, rows: list[str]) -> list[Notice]:
     blank = [row for row, value in zip(rows, numbers.values, strict=True) if value is None]
     message = f"{numbers.column.title} is blank in {listing(blank)}. Those tests are left out "
-    return [Notice(code="blank_cells", message=message + "where it is needed.")] if blank else []
+    return [Code.BLANK_CELLS.notice(message + "where it is needed.")] if blank else []
 
 
 def _row_names(table: Table, labels: list[Column]) -> list[str]:
@@ -186,7 +211,7 @@ def _conversion(
     if to is None or of is None:
         bare, other = (first, second) if to is None else (second, first)
         message = f"{bare} has no unit that pilecal knows. It was taken to be that of {other}."
-        return 1.0, [Notice(code="assumed_unit", message=message)]
+        return 1.0, [Code.ASSUMED_UNIT.notice(message)]
     if to.dimension != of.dimension:
         raise file_error(
             f"{first} is a {to.dimension} and {second} is a {of.dimension}. "

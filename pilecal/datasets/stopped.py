@@ -4,7 +4,8 @@ import re
 
 from pilecal.bias.dataset import part_of
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, listing
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import listing
 from pilecal.tables import Column, Table
 from pilecal.tables.cells import file_error
 from pilecal.tables.headings import slug
@@ -47,7 +48,7 @@ def marking_columns(table: Table, wanted: str | None) -> tuple[list[Column], lis
         f"{listing(unclear)} may speak of tests stopped before failure, and was not used. "
         "Mark such tests with '>', or in a column 'censored' of yes and no."
     )
-    return found, [Notice(code="unused_column", message=message)] if unclear else []
+    return found, [Code.UNUSED_COLUMN.notice(message)] if unclear else []
 
 
 def applies(column: Column, equation: str) -> bool:

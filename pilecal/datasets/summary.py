@@ -5,14 +5,20 @@ from typing import Any
 
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit
-from pilecal.bias.statistics import AndersonDarling, anderson_darling, outliers
+from pilecal.bias.fitted import FittedTests
+from pilecal.bias.statistics import AndersonDarling, anderson_darling
 from pilecal.bias.tests import Tests
 from pilecal.core import limits
+from pilecal.core.calculation import Outcome
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Model, Notice, Text, field, number, validate
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import Model, Text, field, number, validate
 from pilecal.factors.loads import DEFAULT_PRESET, Loads
 from pilecal.factors.resistance import Fitting
-from pilecal.running.plan import calculate
+from pilecal.factors.single import SingleFactorRequest, single_factor
+
+TIE = 1.001
+"""Efficiencies within this ratio share a rank."""
 
 
 class SummaryOptions(Fitting):
@@ -55,10 +61,10 @@ class EquationSummary(Statistics):
 
 def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> dict[str, Any]:
     values = columns["values"]
-    tests = Tests(values, columns["censored"] or [False] * len(values), columns["rows"], None)
-    dropped = outliers(values, tests.censored, options.trim_sigma)
-    sample = tests.sample(sorted(set(range(len(values))) - set(dropped)))
-    fit = options.fit if options.fit in sample.fits else sample.fits[0]
+    tests = Tests(values, columns["censored"] or [False] * len(values), columns["rows"])
+    trimmed = FittedTests(tests, options.trim_sigma)
+    sample, dropped = trimmed.sample, trimmed.dropped
+    fit = options.fit if options.fit in sample.fits else trimmed.fit
     fitted = sample.fitted(fit, options.tail_fraction) if sample.failures > 1 else None
     found = {
         "name": name,
@@ -75,11 +81,12 @@ def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> 
     )
     request = {"resistance": resistance, "loads": options.loads, "target_beta": options.target_beta}
     try:
-        answer = calculate("factors/single", request)
+        answer = single_factor(validate(SingleFactorRequest, request))
     except InputError as error:
-        return found | {"warnings": [Notice(code="no_factor", message=error.faults[0][1])]}
-    (result,) = answer.results
-    return found | {"phi": result.phi, "efficiency": result.efficiency, "warnings": answer.warnings}
+        return found | {"warnings": [Code.NO_FACTOR.notice(error.faults[0][1])]}
+    assert isinstance(answer, Outcome)
+    (result,), warnings = answer
+    return found | {"phi": result.phi, "efficiency": result.efficiency, "warnings": warnings}
 
 
 def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary]:
@@ -96,7 +103,7 @@ def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary
 
     whole = {name: of(name, name, range(len(dataset.rows))) for name in dataset.equations}
     rated = {name: found["efficiency"] for name, found in whole.items() if "phi" in found}
-    ranks = {name: 1 + sum(e > 1.001 * own for e in rated.values()) for name, own in rated.items()}
+    ranks = {name: 1 + sum(e > TIE * own for e in rated.values()) for name, own in rated.items()}
     return [
         EquationSummary(
             **found,

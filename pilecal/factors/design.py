@@ -4,9 +4,10 @@ from typing import Self
 
 from pydantic import model_validator
 
-from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, field, number
+from pilecal.core.notices import Code, notices_of
+from pilecal.core.schema import field, number
 from pilecal.factors.loads import Loads
 
 MOST_KN = 1e7
@@ -65,30 +66,30 @@ class FactoredResistance(Result):
 
 def factored_resistance(request: FactoredResistanceRequest) -> Outcome:
     factored, load = request.factored_kn, request.load_kn
-    single = request.phi and request.phi * (request.shaft_kn + request.base_kn)
+    single = change = single_utilisation = None
+    if request.phi is not None:
+        single = request.phi * (request.shaft_kn + request.base_kn)
+        change = 100 * (factored / single - 1)
+        single_utilisation = None if load is None else load / single
     result = FactoredResistance(
         factored_kn=factored,
         single_factored_kn=single,
-        change_percent=single and 100 * (factored / single - 1),
+        change_percent=change,
         factored_load_kn=load,
-        utilisation=load and load / factored,
-        single_utilisation=single and load and load / single,
+        utilisation=None if load is None else load / factored,
+        single_utilisation=single_utilisation,
         adequate=None if load is None else load <= factored * (1 + 1e-12),
     )
     found = {}
     if result.adequate is False:
-        found["overloaded"] = f"The factored load is {result.utilisation:.1%} of the resistance."
+        found[Code.OVERLOADED] = f"The factored load is {result.utilisation:.1%} of the resistance."
     if max(request.phi_shaft, request.phi_base, request.phi or 0) > 1:
-        found["factor_above_one"] = "A factor is above 1. Codes do not go above 1."
-    return Outcome([result], Notice.from_messages(found))
+        found[Code.FACTOR_ABOVE_ONE] = "A factor is above 1. Codes do not go above 1."
+    return Outcome([result], notices_of(found))
 
 
-FACTORED_RESISTANCE = Calculation(
-    "designs/factored-resistance",
-    "Factored resistance of a pile, and its check",
-    FactoredResistanceRequest,
-    FactoredResistance,
-    factored_resistance,
-    {"shaft_kn": 1520, "base_kn": 740, "phi_shaft": 0.36, "phi_base": 0.42, "phi": 0.3}
-    | {"dead_kn": 450, "live_kn": 150, "loads": {"preset": "iran-nbr"}},
-)
+EXAMPLE = {"shaft_kn": 1520, "base_kn": 740, "phi_shaft": 0.36, "phi_base": 0.42, "phi": 0.3} | {
+    "dead_kn": 450,
+    "live_kn": 150,
+    "loads": {"preset": "iran-nbr"},
+}

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pilecal.core.schema import Notice
-from pilecal.factors.resistance import Resistance
+from pilecal.bias.fitted import Bias, FittedTests
+from pilecal.core.notices import Code, Notice
 from pilecal.reliability.fosm import MODIFIED_FOSM
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.variables import Lognormal
@@ -14,32 +14,32 @@ FITS_APART, ONE_TEST = 0.15, 0.10
 
 def of_fits(
     state: LimitState,
-    resistances: dict[str, Resistance],
+    biases: dict[str, Bias],
     beta: float,
     solve: Callable[[LimitState, float], float],
 ) -> list[Notice]:
     notices = []
-    for at, (name, resistance) in enumerate(resistances.items()):
-        if resistance.values:
-            part = f"{name.capitalize()}: " if len(resistances) > 1 else ""
-            messages = _messages(state, at, resistance, beta, solve)
-            notices += [Notice(code=code, message=part + text) for code, text in messages]
+    for at, (name, bias) in enumerate(biases.items()):
+        if bias.fitted:
+            part = f"{name.capitalize()}: " if len(biases) > 1 else ""
+            messages = _messages(state, at, bias.fitted, beta, solve)
+            notices += [code.notice(part + text) for code, text in messages]
     return notices
 
 
 def _messages(
     state: LimitState,
     at: int,
-    resistance: Resistance,
+    fitted: FittedTests,
     beta: float,
     solve: Callable[[LimitState, float], float],
-) -> list[tuple[str, str]]:
+) -> list[tuple[Code, str]]:
     own, needed = state.components[at], solve(state, beta)
     rough = MODIFIED_FOSM.resistance(state, beta)
 
     def change(other: Lognormal, threshold: float) -> float:
         """In φ. A closed form screens out what is plainly below the threshold."""
-        mean = own.mean * min(max(other.mean / resistance.fitted.mean, 0.01), 100)
+        mean = own.mean * min(max(other.mean / fitted.lognormal.mean, 0.01), 100)
         parts = list(state.components)
         parts[at] = Lognormal(mean, min(max(other.cov, 0.01), 5), own.bound)
         changed = replace(state, components=tuple(parts))
@@ -50,18 +50,18 @@ def _messages(
     found = []
     apart = [
         f"{moved:+.0%} by '{fit}' (bias {other.mean:.2f}, V {other.cov:.2f})"
-        for fit, other in resistance.other_fits.items()
+        for fit, other in fitted.other_fits.items()
         if abs(moved := change(other, FITS_APART)) > FITS_APART
     ]
     if apart:
-        text = f"The fit matters. Against '{resistance.fit}', φ at β = {beta:.3g} changes"
-        found.append(("fits_disagree", f"{text} {' and '.join(apart)}. See the probability plot."))
+        text = f"The fit matters. Against '{fitted.fit}', φ at β = {beta:.3g} changes"
+        found.append((Code.FITS_DISAGREE, f"{text} {' and '.join(apart)}."))
     single = [
-        f"{moved:+.0%} without {resistance.tests.describe([position])}"
-        for position, other in resistance.without_extremes.items()
+        f"{moved:+.0%} without {fitted.tests.describe([position])}"
+        for position, other in fitted.without_extremes.items()
         if abs(moved := change(other, ONE_TEST)) > ONE_TEST
     ]
     if single:
         text = f"One test moves φ at β = {beta:.3g}: {'; '.join(single)}."
-        found.append(("influential_test", f"{text} Check for a slip, but keep a true result."))
+        found.append((Code.INFLUENTIAL_TEST, f"{text} Check for a slip, but keep a true result."))
     return found

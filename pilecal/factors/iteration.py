@@ -11,8 +11,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from pilecal.core.calculation import Calculation, Outcome
-from pilecal.core.schema import Notice, field, number
+from pilecal.core.calculation import Outcome
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import field, number
 from pilecal.factors import doubts
 from pilecal.factors.pair import FactorPair, Parts
 from pilecal.factors.requests import Target, Targeted, refuse_bounds
@@ -34,7 +35,7 @@ class IterationRequest(Targeted, Parts):
     @model_validator(mode="after")
     def _second_moments_only(self) -> Self:
         self.loads.require_lognormal("The iteration", "Use factors/shaft-base")
-        refuse_bounds(self.resistances, "The iteration", "Use factors/shaft-base")
+        refuse_bounds(self.biases, "The iteration", "Use factors/shaft-base")
         return self
 
     @property
@@ -59,7 +60,7 @@ class Iteration(FactorPair, TargetResult):
 
 def _iterate(request: IterationRequest, target: Target) -> tuple[Iteration, list[Notice]]:
     s, b, loads = request.shaft_to_load, request.base_to_load, request.loads
-    of_shaft, of_base = request.shaft.fitted.mean, request.base.fitted.mean
+    of_shaft, of_base = (bias.lognormal.mean for bias in request.biases.values())
     state = request.state
     resistance = FOSM.resistance(state, target.beta)
     g, k = loads.factored / loads.nominal, resistance * state.mean_bias / loads.nominal
@@ -95,7 +96,7 @@ def _iterate(request: IterationRequest, target: Target) -> tuple[Iteration, list
             else f"diverges, since {mean} is not below K = {k:.4g}: each step enlarges the error"
         )
         message = f"At β = {target.beta:.3g} the iteration {why}. The fixed point is given anyway."
-        warnings.insert(0, Notice(code="not_converged", message=message))
+        warnings.insert(0, Code.NOT_CONVERGED.notice(message))
     return result, warnings
 
 
@@ -103,22 +104,15 @@ def iteration(request: IterationRequest) -> Outcome:
     found = [_iterate(request, target) for target in request.targets]
     warnings = [notice for _, notices in found for notice in notices]
     highest = max(request.targets).beta
-    warnings += doubts.of_fits(request.state, request.resistances, highest, FOSM.resistance)
+    warnings += doubts.of_fits(request.state, request.biases, highest, FOSM.resistance)
     return Outcome([result for result, _ in found], request.data_warnings() + warnings)
 
 
-FACTORS = Calculation(
-    "factors/shaft-base/iteration",
-    "The iteration of Bian et al., step by step",
-    IterationRequest,
-    Iteration,
-    iteration,
-    {
-        "shaft": {"bias": 1.088, "cov": 0.287},
-        "base": {"bias": 1.023, "cov": 0.201},
-        "shaft_to_load": 1,
-        "base_to_load": 1,
-        "loads": {"preset": "aashto-2007"},
-        "target_beta": 3,
-    },
-)
+EXAMPLE = {
+    "shaft": {"bias": 1.088, "cov": 0.287},
+    "base": {"bias": 1.023, "cov": 0.201},
+    "shaft_to_load": 1,
+    "base_to_load": 1,
+    "loads": {"preset": "aashto-2007"},
+    "target_beta": 3,
+}

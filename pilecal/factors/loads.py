@@ -93,6 +93,13 @@ class Loads(Model):
     def against(self, *components: Lognormal, correlation: float = 0.0) -> LimitState:
         return LimitState(*self.variables(), self.factored, components, correlation)
 
+    @property
+    def name(self) -> str | None:
+        """The preset that has these statistics and load factors, which `inputs` does not keep."""
+        own = [load.model_dump(exclude={"distribution"}) for load in (self.dead, self.live)]
+        presets = catalogue.entries("loads").items()
+        return next((name for name, p in presets if [p["dead"], p["live"]] == own), None)
+
     def require_lognormal(self, subject: str, cure: str) -> None:
         for key, load in (("dead", self.dead), ("live", self.live)):
             if load.distribution != "lognormal":

@@ -10,15 +10,16 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from pilecal.core.calculation import Calculation, Outcome, Simulation
+from pilecal.bias.fitted import Bias
+from pilecal.core.calculation import Outcome, Simulation
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Model, Notice, field, number
+from pilecal.core.notices import Notice
+from pilecal.core.schema import Model, field, number
 from pilecal.factors.pairing import Pairing, negative_correlation, with_equation, wrong_component
 from pilecal.factors.requests import Loaded, Solved, Targeted, refuse_bounds
 from pilecal.factors.resistance import Resistance
 from pilecal.factors.solve import (
     Factor,
-    Reliability,
     TargetResult,
     above_one,
     assess,
@@ -44,18 +45,21 @@ class Parts(Loaded):
         }
 
     @property
-    def resistances(self) -> dict[str, Resistance]:
-        return {"shaft": self.shaft, "base": self.base}
+    def biases(self) -> dict[str, Bias]:
+        return {"shaft": self.shaft.resolved, "base": self.base.resolved}
 
     def state_at(self, ratio: float, correlation: float) -> LimitState:
         ratio = max(ratio, 1e-12)  # a lognormal needs a mean
-        shaft, base = self.shaft.variable(1 / (1 + ratio)), self.base.variable(ratio / (1 + ratio))
+        shaft, base = (
+            self.shaft.resolved.variable(1 / (1 + ratio)),
+            self.base.resolved.variable(ratio / (1 + ratio)),
+        )
         return self.loads.against(shaft, base, correlation=correlation)
 
     def data_warnings(self) -> list[Notice]:
         return [
-            Notice(code=notice.code, message=f"{name.capitalize()}: {notice.message}")
-            for name, part in self.resistances.items()
+            notice.about(name.capitalize())
+            for name, part in self.biases.items()
             for notice in wrong_component(name, part) + part.warnings
         ]
 
@@ -73,7 +77,7 @@ class Correlated(Parts, Solved):
         if self.method == "bilinear":
             raise InputError("'bilinear' is for a single resistance. Use 'exact'.", "/method")
         if self.correlation is None:
-            pairing = Pairing.of(self.shaft, self.base)
+            pairing = Pairing.of(**self.biases)
             self._settle(correlation=pairing.correlation() if pairing else 0.0)
         if self.method == "fosm" and self.correlation:
             raise InputError(
@@ -98,7 +102,7 @@ class _Pair(Correlated):
     @model_validator(mode="after")
     def _settle_ratio(self) -> Self:
         if self.base_to_shaft is None:
-            pairing = Pairing.of(self.shaft, self.base)
+            pairing = Pairing.of(**self.biases)
             if pairing is None:
                 raise InputError("Give this, or one dataset for both parts.", "/base_to_shaft")
             self._settle(base_to_shaft=pairing.base_to_shaft())
@@ -121,11 +125,11 @@ class ShaftBaseFactorsRequest(Targeted, _Pair):
     @model_validator(mode="after")
     def _suit_the_split(self) -> Self:
         if self.split == "design_point":
-            refuse_bounds(self.resistances, "The split 'design_point'", "Use the split 'bias'")
+            refuse_bounds(self.biases, "The split 'design_point'", "Use the split 'bias'")
         return self
 
     def shaft_over_base(self, beta: float) -> float:
-        shaft, base = self.shaft.variable(), self.base.variable()
+        shaft, base = self.shaft.resolved.variable(), self.base.resolved.variable()
         match self.split:
             case "correlation_ratio":  # Bach et al. 2014, as used by Asghari Pari
                 return base.cov * shaft.mean / (shaft.cov * base.mean)
@@ -172,7 +176,8 @@ def shaft_base_factors(request: ShaftBaseFactorsRequest) -> Outcome | Simulation
 
     def present(factors: list[Factor]) -> Outcome:
         results, warnings = [], request.data_warnings()
-        for target, phi, achieved, error, unbounded in factors:
+        for found in factors:
+            target, phi = found.target, found.phi
             constant, split = phi * (1 + ratio), request.shaft_over_base(target.beta)
             base = constant / (split + ratio)
             shaft = split * base
@@ -183,12 +188,12 @@ def shaft_base_factors(request: ShaftBaseFactorsRequest) -> Outcome | Simulation
                     phi_shaft=shaft,
                     phi_base=base,
                     line_constant=constant,
-                    standard_error=error and error * constant,
-                    standard_error_shaft=error and error * shaft,
-                    standard_error_base=error and error * base,
-                    phi_shaft_unbounded=unbounded and shaft * unbounded / phi,
-                    phi_base_unbounded=unbounded and base * unbounded / phi,
-                    achieved_beta=achieved,
+                    standard_error=found.error_of(constant),
+                    standard_error_shaft=found.error_of(shaft),
+                    standard_error_base=found.error_of(base),
+                    phi_shaft_unbounded=found.unbounded_of(shaft),
+                    phi_base_unbounded=found.unbounded_of(base),
+                    achieved_beta=found.achieved_beta,
                     base_to_shaft=ratio,
                     correlation=request.correlation,
                     line=_line(constant, ratio, base),
@@ -232,24 +237,10 @@ def shaft_base_reliability(request: ShaftBaseReliabilityRequest) -> Outcome | Si
     return assess(request, nominal, request.data_warnings())
 
 
-EXAMPLE = {
+EXAMPLE_PARTS = {
     "shaft": {"bias": 0.74, "cov": 0.4},
     "base": {"bias": 0.9, "cov": 0.42},
     "loads": {"preset": "iran-nbr"},
 }
-FACTORS = Calculation(
-    "factors/shaft-base",
-    "Separate factors on shaft and base",
-    ShaftBaseFactorsRequest,
-    ShaftBaseFactors,
-    shaft_base_factors,
-    EXAMPLE | {"base_to_shaft": 0.49, "target_beta": 3},
-)
-RELIABILITY = Calculation(
-    "reliability/shaft-base",
-    "Reliability of separate factors on shaft and base",
-    ShaftBaseReliabilityRequest,
-    Reliability,
-    shaft_base_reliability,
-    EXAMPLE | {"base_to_shaft": 0.49, "phi_shaft": 0.36, "phi_base": 0.42},
-)
+FACTORS_EXAMPLE = EXAMPLE_PARTS | {"base_to_shaft": 0.49, "target_beta": 3}
+RELIABILITY_EXAMPLE = EXAMPLE_PARTS | {"base_to_shaft": 0.49, "phi_shaft": 0.36, "phi_base": 0.42}

@@ -7,9 +7,11 @@ import numpy as np
 
 from pilecal import catalogue
 from pilecal.bias.dataset import part_of
+from pilecal.bias.fitted import Bias
+from pilecal.bias.tests import Tests
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Model, Notice
-from pilecal.factors.resistance import Resistance
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import Model
 from pilecal.tables.units import find_unit
 
 FEWEST_PAIRS = 5
@@ -26,45 +28,42 @@ def with_equation(part: str, resistance: Any) -> Any:
     return resistance | {"equation": found[0]} if len(found) == 1 else resistance
 
 
-def wrong_component(part: str, resistance: Resistance) -> list[Notice]:
+def wrong_component(part: str, bias: Bias) -> list[Notice]:
     """By the catalogue's word, or else by the equation's name."""
-    name = resistance.equation or ""
+    name = bias.equation or ""
     found = catalogue.entries("bias-statistics").get(name, {}).get("component") or part_of(name)
     if found in (None, part):
         return []
     message = f"'{name}' describes {found} resistance. Check that shaft and base are not swapped."
-    return [Notice(code="wrong_component", message=message)]
+    return [Code.WRONG_COMPONENT.notice(message)]
 
 
 class Pairing(NamedTuple):
-    shaft: Resistance
-    base: Resistance
+    shaft: Tests
+    base: Tests
     positions: list[tuple[int, int]]
     """Of each pile that both have kept."""
 
     @classmethod
-    def of(cls, shaft: Resistance, base: Resistance) -> "Pairing | None":
+    def of(cls, shaft: Bias, base: Bias) -> "Pairing | None":
         """None unless both come from one dataset."""
-        if shaft.source is None or (
-            shaft.source is not base.source and shaft.source != base.source
-        ):
+        if not (shaft.source and shaft.fitted and base.fitted):
+            return None
+        if shaft.source is not base.source and shaft.source != base.source:
             return None
         if shaft.equation == base.equation:
             raise InputError("Shaft and base name the same equation. Name two.", "/base/equation")
-        in_base = {base.tests.row(at): at for at in base.kept}
-        shared = [
-            (at, in_base[shaft.tests.row(at)])
-            for at in shaft.kept
-            if shaft.tests.row(at) in in_base
-        ]
-        return cls(shaft, base, shared)
+        of_shaft, of_base = shaft.fitted.tests, base.fitted.tests
+        in_base = {of_base.row(at): at for at in base.fitted.kept}
+        shared = [at for at in shaft.fitted.kept if of_shaft.row(at) in in_base]
+        return cls(of_shaft, of_base, [(at, in_base[of_shaft.row(at)]) for at in shared])
 
     def correlation(self) -> float:
         """Pearson's, of ln λ_s and ln λ_b."""
-        stopped = (self.shaft.tests.censored, self.base.tests.censored)
+        stopped = (self.shaft.censored, self.base.censored)
         failed = [(s, b) for s, b in self.positions if not (stopped[0][s] or stopped[1][b])]
         if len(failed) >= FEWEST_PAIRS:
-            shaft, base = self.shaft.values or [], self.base.values or []
+            shaft, base = self.shaft.values, self.base.values
             logs = np.log([(shaft[s], base[b]) for s, b in failed]).T
             if logs.std(axis=1).min() > 1e-9:
                 return float(np.corrcoef(logs)[0, 1].clip(-0.99, 0.99))
@@ -99,4 +98,4 @@ def negative_correlation(correlation: float) -> list[Notice]:
         f"A correlation of {correlation:.2f} raises the factors, since one part makes up for the "
         "other. A few tests can show that by chance. Compare with a correlation of 0."
     )
-    return [Notice(code="negative_correlation", message=message)]
+    return [Code.NEGATIVE_CORRELATION.notice(message)]

@@ -1,5 +1,6 @@
 """The parts that requests share: targets, sampling options, and the choice of method."""
 
+import re
 import secrets
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
@@ -8,12 +9,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, model_validator
 from scipy.special import ndtr, ndtri
 
+from pilecal.bias.fitted import Bias
 from pilecal.core import limits
 from pilecal.core.calculation import Sweepable
 from pilecal.core.errors import InputError
 from pilecal.core.schema import field, number, one_or_more, within
+from pilecal.core.wording import capitalised
 from pilecal.factors.loads import DEFAULT_PRESET, Loads
-from pilecal.factors.resistance import Resistance
 from pilecal.reliability import exact
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.log_sums import has_mixture
@@ -23,6 +25,15 @@ Probability = Annotated[float, within(9.8e-10, 0.31)]
 _WHOLE = BeforeValidator(lambda n: int(n) if isinstance(n, float) and n.is_integer() else n)
 Samples = Annotated[int, within(100, limits.SAMPLES), _WHOLE]
 Seed = Annotated[int, within(0, 2**53), _WHOLE]
+
+
+_HEADINGS = {
+    "loads.dead_to_live": "Dead/live",
+    "loads.preset": "Loads",
+    "resistance.name": "Statistics",
+    "base_to_shaft": "Base/shaft",
+    "soil.correlation_length_m": "θ (m)",
+}
 
 
 class Target(NamedTuple):
@@ -56,7 +67,7 @@ class Targeted(Sweepable):
             return [Target(beta, float(ndtr(-beta))) for beta in self.target_beta]
         return [Target(-float(ndtri(pf)), pf) for pf in self.target_pf or []]
 
-    def size(self) -> int:
+    def result_count(self) -> int:
         return len(self.target_beta or self.target_pf or [])
 
 
@@ -114,6 +125,15 @@ class Loaded(Sweepable):
             request = request | {"loads": loads | {"preset": loads.get("preset") or DEFAULT_PRESET}}
         return super().pinned(request, paths)
 
+    @classmethod
+    def heading(cls, path: str, inputs: dict[str, Any]) -> str:
+        part, _, name = path.rpartition(".")
+        if name == "group" and (column := inputs.get(part, {}).get("group_by")):
+            return capitalised(column)
+        return _HEADINGS.get(path) or super().heading(
+            re.sub(r"^(resistance|loads)\.", "", path), inputs
+        )
+
 
 class Designed(Sweepable):
     """A design by one factor."""
@@ -141,7 +161,7 @@ class Solved(Sampled, Loaded):
 
     @property
     @abstractmethod
-    def resistances(self) -> dict[str, Resistance]:
+    def biases(self) -> dict[str, Bias]:
         """By the name of their field."""
 
     @property
@@ -150,7 +170,7 @@ class Solved(Sampled, Loaded):
 
     @property
     def names_a_bound(self) -> bool:
-        return any(part.lower_bound is not None for part in self.resistances.values())
+        return any(bias.is_bounded for bias in self.biases.values())
 
     @model_validator(mode="after")
     def _suit_the_method(self) -> Self:
@@ -158,22 +178,22 @@ class Solved(Sampled, Loaded):
         if self.method in ("fosm", "modified_fosm", "bilinear"):
             self.loads.require_lognormal(f"'{self.method}'", "Use the method 'exact'")
         if self.method in ("fosm", "modified_fosm", "form"):
-            refuse_bounds(self.resistances, f"'{self.method}'", "Use the method 'exact'")
+            refuse_bounds(self.biases, f"'{self.method}'", "Use the method 'exact'")
         return self
 
     def seconds(self) -> float:
         state = self.states[0]
         each = 0.00015 * len(state.components) ** 2 * (1 if has_mixture(state) else 6)
-        refits = 2 * sum(bool(part.values) for part in self.resistances.values())
+        refits = 2 * sum(bias.fitted is not None for bias in self.biases.values())
         return 0.0001 + each * (self.size() * len(self.states) + refits)
 
     def shared_seconds(self) -> dict[Hashable, float]:
         return {key: s for state in self.states for key, s in exact.tables(state).items()}
 
 
-def refuse_bounds(resistances: dict[str, Resistance], subject: str, cure: str) -> None:
-    for name, resistance in resistances.items():
-        if resistance.bound:
+def refuse_bounds(biases: dict[str, Bias], subject: str, cure: str) -> None:
+    for name, bias in biases.items():
+        if bias.bound:
             raise InputError(
                 f"{subject} takes no lower bound. {cure}, or remove it.", f"/{name}/lower_bound"
             )

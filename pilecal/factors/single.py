@@ -5,15 +5,16 @@ from typing import Self
 
 from pydantic import model_validator
 
+from pilecal.bias.fitted import Bias
 from pilecal.bias.small_sample import SmallSample
-from pilecal.core.calculation import Calculation, Outcome, Simulation
+from pilecal.core.calculation import Outcome, Simulation
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, field
+from pilecal.core.notices import Code, Notice, notices_of
+from pilecal.core.schema import field
 from pilecal.factors.requests import Designed, Solved, Targeted
 from pilecal.factors.resistance import Resistance
 from pilecal.factors.solve import (
     Factor,
-    Reliability,
     TargetResult,
     above_one,
     assess,
@@ -27,18 +28,22 @@ class _Single(Solved):
     resistance: Resistance = field("The bias of the resistance: measured over predicted.")
 
     @property
-    def resistances(self) -> dict[str, Resistance]:
-        return {"resistance": self.resistance}
+    def bias(self) -> Bias:
+        return self.resistance.resolved
+
+    @property
+    def biases(self) -> dict[str, Bias]:
+        return {"resistance": self.bias}
 
     @cached_property
     def states(self) -> list[LimitState]:
-        return [self.loads.against(self.resistance.variable())]
+        return [self.loads.against(self.bias.variable())]
 
     @model_validator(mode="after")
     def _bound_below_median(self) -> Self:
-        if self.method == "bilinear" and self.resistance.bound > self.resistance.variable().median:
+        if self.method == "bilinear" and self.bias.bound > self.bias.variable().median:
             raise InputError(
-                f"'bilinear' ends at the median bias, {self.resistance.variable().median:.4g}. "
+                f"'bilinear' ends at the median bias, {self.bias.variable().median:.4g}. "
                 "Use the method 'exact'.",
                 "/resistance/lower_bound",
             )
@@ -47,8 +52,10 @@ class _Single(Solved):
 
 class SingleFactorRequest(Targeted, _Single):
     def seconds(self) -> float:
-        each = 0.01 if self.resistance.bound else 0.0005 if has_mixture(self.states[0]) else 0.002
-        return super().seconds() + each * self.size() * bool(self.resistance.log_moments)
+        if self.bias.log_moments is None:
+            return super().seconds()
+        each = 0.0005 if has_mixture(self.states[0]) else 0.002
+        return super().seconds() + (0.01 if self.bias.bound else each) * self.size()
 
 
 class SingleFactor(TargetResult):
@@ -70,51 +77,55 @@ class SingleFactor(TargetResult):
 def _about_interval(request: SingleFactorRequest, found: SingleFactor) -> list[Notice]:
     if found.phi_interval is None:
         return []
-    (low, high), resistance, messages = found.phi_interval, request.resistance, {}
-    if not resistance.values or any(resistance.censored or []):
-        source = "the failures alone" if resistance.values else "bias, cov and count alone"
-        messages["approximate_interval"] = (
+    (low, high), fitted, messages = found.phi_interval, request.bias.fitted, {}
+    if not fitted or any(fitted.tests.censored):
+        source = "the failures alone" if fitted else "bias, cov and count alone"
+        messages[Code.APPROXIMATE_INTERVAL] = (
             f"phi_interval and phi_predictive are approximate: they go by {source}."
         )
     if not low <= found.phi <= high:
         why = (
             "The interval comes from the logarithms of the biases, which weigh low tests "
-            f"differently from the fit '{resistance.fit}'"
-            if resistance.values and resistance.fit != "likelihood"
+            f"differently from the fit '{fitted.fit}'"
+            if fitted and fitted.fit != "likelihood"
             else f"The interval is by quadrature, and φ by '{request.method}'"
         )
-        messages["phi_outside_interval"] = (
+        messages[Code.PHI_OUTSIDE_INTERVAL] = (
             f"At β = {found.target_beta:.3g}, φ = {found.phi:.2f} lies outside its interval of "
             f"{low:.2f} to {high:.2f}. {why}. phi_predictive is {found.phi_predictive:.2f}."
         )
-    return Notice.from_messages(messages)
+    return notices_of(messages)
+
+
+def _result(request: SingleFactorRequest, found: Factor) -> SingleFactor:
+    bias, interval, predictive = request.bias, None, None
+    if bias.log_moments:
+        few = SmallSample(request.states[0], bias.log_moments, found.target.beta)
+        interval, predictive = few.interval(), few.predictive()
+    return SingleFactor(
+        target_beta=found.target.beta,
+        target_pf=found.target.pf,
+        phi=found.phi,
+        efficiency=found.phi / bias.lognormal.mean,
+        achieved_beta=found.achieved_beta,
+        standard_error=found.error_of(found.phi),
+        phi_unbounded=found.unbounded,
+        lower_bound=bias.bound if bias.is_bounded else None,
+        phi_interval=interval,
+        phi_predictive=predictive,
+        bias=bias.lognormal.mean,
+        cov=bias.lognormal.cov,
+        count=bias.count,
+    )
 
 
 def single_factor(request: SingleFactorRequest) -> Outcome | Simulation:
-    fitted, moments = request.resistance.fitted, request.resistance.log_moments
-
     def present(factors: list[Factor]) -> Outcome:
-        results, warnings = [], [*request.resistance.warnings]
-        for target, phi, achieved, error, unbounded in factors:
-            few = moments and SmallSample(request.states[0], moments, target.beta)
-            results.append(
-                SingleFactor(
-                    target_beta=target.beta,
-                    target_pf=target.pf,
-                    phi=phi,
-                    efficiency=phi / fitted.mean,
-                    achieved_beta=achieved,
-                    standard_error=error and error * phi,
-                    phi_unbounded=unbounded,
-                    lower_bound=request.resistance.bound if request.names_a_bound else None,
-                    phi_interval=few and few.interval(),
-                    phi_predictive=few and few.predictive(),
-                    bias=fitted.mean,
-                    cov=fitted.cov,
-                    count=request.resistance.tests_used,
-                )
-            )
-            warnings += above_one("φ", phi, target) + _about_interval(request, results[-1])
+        results, warnings = [], [*request.bias.warnings]
+        for found in factors:
+            results.append(_result(request, found))
+            warnings += above_one("φ", found.phi, found.target)
+            warnings += _about_interval(request, results[-1])
         return Outcome(results, warnings)
 
     return calibrate(request, request.targets, present)
@@ -126,26 +137,12 @@ class SingleReliabilityRequest(Designed, _Single):
 
 def single_reliability(request: SingleReliabilityRequest) -> Outcome | Simulation:
     nominal = request.loads.resistance(request.phi, request.factor_of_safety)
-    return assess(request, nominal, request.resistance.warnings)
+    return assess(request, nominal, request.bias.warnings)
 
 
 _EXAMPLE = {
     "resistance": {"bias": 1.8, "cov": 0.65},
     "loads": {"preset": "aashto-2010", "dead_to_live": 1.72},
 }
-FACTOR = Calculation(
-    "factors/single",
-    "Resistance factor for a target reliability",
-    SingleFactorRequest,
-    SingleFactor,
-    single_factor,
-    _EXAMPLE | {"target_beta": [2.33, 3.0]},
-)
-RELIABILITY = Calculation(
-    "reliability/single",
-    "Reliability of a resistance factor or a factor of safety",
-    SingleReliabilityRequest,
-    Reliability,
-    single_reliability,
-    _EXAMPLE | {"factor_of_safety": 3, "method": "form"},
-)
+FACTOR_EXAMPLE = _EXAMPLE | {"target_beta": [2.33, 3.0]}
+RELIABILITY_EXAMPLE = _EXAMPLE | {"factor_of_safety": 3, "method": "form"}

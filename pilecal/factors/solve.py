@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Protocol
 from scipy.special import ndtr, ndtri
 
 from pilecal.core.calculation import Outcome, Simulation, SweptResult
+from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Notice, field
+from pilecal.core.schema import field
 from pilecal.factors import doubts
 from pilecal.factors.requests import Solved, Target
 from pilecal.reliability import bilinear, exact, form
@@ -53,6 +54,14 @@ class Factor(NamedTuple):
     relative_error: float | None
     unbounded: float | None
 
+    def error_of(self, value: float) -> float | None:
+        """The standard error of anything in proportion to φ."""
+        return None if self.relative_error is None else self.relative_error * value
+
+    def unbounded_of(self, value: float) -> float | None:
+        """What anything in proportion to φ would be without the lower bound."""
+        return None if self.unbounded is None else value * self.unbounded / self.phi
+
 
 def calibrate(
     request: Solved, targets: Sequence[Target], present: Callable[[list[Factor]], Outcome]
@@ -71,12 +80,12 @@ def calibrate(
                 unbounded = state.factored_load / needed
                 if state.has_bound:
                     warnings += rests_on_bound(phi / unbounded, target)
-            relative = error and error / resistance
+            relative = None if error is None else error / resistance
             factors.append(Factor(target, phi, achieved, relative, unbounded))
             warnings += missed_target(request.method, target.beta, achieved)
         results, more = present(factors)
         solve = direct(request.method).resistance
-        more += doubts.of_fits(state, request.resistances, max(targets).beta, solve)
+        more += doubts.of_fits(state, request.biases, max(targets).beta, solve)
         return Outcome(results, warnings + noise + more)
 
     if request.samples is None or request.seed is None:
@@ -96,12 +105,14 @@ def calibrate(
 def missed_target(method: str, target: float, achieved: float) -> list[Notice]:
     if -0.1 <= achieved - target <= 0.5:
         return []
-    code, side = ("below_target", "unsafe") if achieved < target else ("above_target", "wasteful")
+    code, side = (
+        (Code.BELOW_TARGET, "unsafe") if achieved < target else (Code.ABOVE_TARGET, "wasteful")
+    )
     message = (
         f"For a target β of {target:.3g}, '{method}' gives a design whose exact β is "
         f"{achieved:.2f}, which is {side}. Use the method 'exact'."
     )
-    return [Notice(code=code, message=message)]
+    return [code.notice(message)]
 
 
 def rests_on_bound(gain: float, target: Target) -> list[Notice]:
@@ -111,7 +122,7 @@ def rests_on_bound(gain: float, target: Target) -> list[Notice]:
         f"At β = {target.beta:.3g} the lower bound raises φ by {gain - 1:.0%}, so the design rests "
         "on it. Use the unbounded φ unless no pile can fall below the bound."
     )
-    return [Notice(code="rests_on_bound", message=message)]
+    return [Code.RESTS_ON_BOUND.notice(message)]
 
 
 def above_one(name: str, phi: float, target: Target) -> list[Notice]:
@@ -121,7 +132,7 @@ def above_one(name: str, phi: float, target: Target) -> list[Notice]:
         f"{name} is {phi:.2f} at β = {target.beta:.3g}. A factor above 1 makes up for a low "
         "prediction, and holds only for piles like those tested. Codes do not go above 1."
     )
-    return [Notice(code="factor_above_one", message=message)]
+    return [Code.FACTOR_ABOVE_ONE.notice(message)]
 
 
 class Reliability(SweptResult):
@@ -156,12 +167,12 @@ def assess(request: Solved, resistance: float, warnings: list[Notice]) -> Outcom
                     f"The lower bound raises β from {point['beta_unbounded']:.2f} to {beta:.2f}, "
                     "which is worth over 10% of the resistance. The design rests on it."
                 )
-                more = [*more, Notice(code="rests_on_bound", message=message)]
+                more = [*more, Code.RESTS_ON_BOUND.notice(message)]
         result = Reliability(
             beta=beta, pf=float(ndtr(-beta)), standard_error=error, achieved_beta=achieved, **point
         )
         near = min(max(achieved, 0.5), 6)  # the range of targets
-        fits = doubts.of_fits(state, request.resistances, near, exact.resistance)
+        fits = doubts.of_fits(state, request.biases, near, exact.resistance)
         return Outcome([result], warnings + more + _doubts(request.method, beta, achieved) + fits)
 
     if request.samples is None or request.seed is None:
@@ -184,18 +195,18 @@ def beyond_range(beta: float) -> list[Notice]:
     if abs(beta) < MOST_BETA:
         return []
     message = f"β is beyond ±{MOST_BETA:g} and is reported as {beta:g}. Check the inputs."
-    return [Notice(code="beta_out_of_range", message=message)]
+    return [Code.BETA_OUT_OF_RANGE.notice(message)]
 
 
 def _doubts(method: str, beta: float, achieved: float) -> list[Notice]:
     if abs(beta) >= MOST_BETA or -0.1 <= achieved - beta <= 0.5:
         return beyond_range(beta)
     message = f"'{method}' gives β = {beta:.2f} where the exact β is {achieved:.2f}."
-    return [Notice(code="approximate_beta", message=message)]
+    return [Code.APPROXIMATE_BETA.notice(message)]
 
 
 def _design_point(request: Solved, state: LimitState, beta: float) -> dict[str, Any]:
-    biases = {name: part.fitted.mean for name, part in request.resistances.items()}
+    biases = {name: bias.lognormal.mean for name, bias in request.biases.items()}
     direction = form.scores(state, form.design_point(state, beta).direction)
     means = {"dead": request.loads.dead.bias, "live": request.loads.live.bias} | biases
     variables = (state.dead, state.live, *state.components)

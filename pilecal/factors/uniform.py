@@ -10,12 +10,13 @@ from pydantic import model_validator
 from scipy.optimize import least_squares
 
 from pilecal.core import limits
-from pilecal.core.calculation import Calculation, Outcome, Samplers, Simulation
+from pilecal.core.calculation import Outcome, Samplers, Simulation
 from pilecal.core.errors import CalculationError, InputError
+from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Notice, field, listing, within
+from pilecal.core.schema import field, listing, within
 from pilecal.factors import doubts
-from pilecal.factors.pair import EXAMPLE, MOST_RATIO, Correlated, PairResult
+from pilecal.factors.pair import EXAMPLE_PARTS, MOST_RATIO, Correlated, PairResult
 from pilecal.factors.requests import Target, Targeted
 from pilecal.factors.solve import above_one, direct, rests_on_bound
 from pilecal.reliability import exact
@@ -94,13 +95,13 @@ def _fit(
 def _uneven(ratios: list[float], achieved: list[float], target: Target) -> list[Notice]:
     notices = []
     for code, side, low, high in (
-        ("below_target", "falls short", -np.inf, -0.1),
-        ("above_target", "is wasteful", 0.5, np.inf),
+        (Code.BELOW_TARGET, "falls short", -np.inf, -0.1),
+        (Code.ABOVE_TARGET, "is wasteful", 0.5, np.inf),
     ):
         pairs = zip(ratios, achieved, strict=True)
         if off := [f"{b:.2f} at r = {r:g}" for r, b in pairs if low < b - target.beta < high]:
             message = f"For a target of {target.beta:.3g} the pair {side}: its exact β is "
-            notices.append(Notice(code=code, message=f"{message}{listing(off)}."))
+            notices.append(code.notice(f"{message}{listing(off)}."))
     return notices
 
 
@@ -147,7 +148,7 @@ def uniform_factors(request: UniformFactorsRequest) -> Outcome | Simulation:
                 warnings += max(simulated, key=lambda e: e.noise).warnings(request.samples or 0)
         middle = request.state_at(median(request.base_to_shaft_ratios), request.correlation)
         highest = max(request.targets).beta
-        warnings += doubts.of_fits(middle, request.resistances, highest, exact.resistance)
+        warnings += doubts.of_fits(middle, request.biases, highest, exact.resistance)
         return Outcome(results, warnings)
 
     if request.samples is None or request.seed is None:
@@ -162,11 +163,4 @@ def uniform_factors(request: UniformFactorsRequest) -> Outcome | Simulation:
     return Simulation(Samplers(members), request.seed, from_tally)
 
 
-FACTORS = Calculation(
-    "factors/shaft-base/uniform",
-    "One pair of factors for piles of many proportions",
-    UniformFactorsRequest,
-    UniformFactors,
-    uniform_factors,
-    EXAMPLE | {"base_to_shaft_ratios": [0.25, 0.5, 1, 2, 4], "target_beta": 3},
-)
+EXAMPLE = EXAMPLE_PARTS | {"base_to_shaft_ratios": [0.25, 0.5, 1, 2, 4], "target_beta": 3}

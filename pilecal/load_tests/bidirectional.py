@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from pilecal.core import limits
-from pilecal.core.calculation import Calculation, Outcome, Result
+from pilecal.core.calculation import Outcome, Result
 from pilecal.core.errors import InputError
+from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Model, Notice, field, number
+from pilecal.core.schema import Model, field, number
 from pilecal.load_tests.capacity import (
     STIFFNESS,
     Capacity,
@@ -27,7 +28,6 @@ from pilecal.load_tests.capacity import (
 )
 from pilecal.load_tests.curve import Curve, Reached
 from pilecal.load_tests.envelope import compressive, envelope, holds, zeroed
-from pilecal.load_tests.readings import read_branches
 
 FRICTION_SHAPES = {"growing": 2.0, "even": 1.0, "falling": 0.5}
 
@@ -137,7 +137,7 @@ def _extended(name: str, curve: Curve, movements: Array) -> tuple[Array, list[No
     )
     message = f"Beyond {curve.movement[-1]:.3g} mm the {name} branch is {how}."
     doubts = curve.extrapolation(curve.at(movements[-1])).warnings(f"The {name} branch")
-    return loads, [Notice(code="extended_branch", message=message), *doubts]
+    return loads, [Code.EXTENDED_BRANCH.notice(message), *doubts]
 
 
 def _compression(request: BidirectionalRequest, gross: Array, net: Array, k: float) -> Array:
@@ -191,7 +191,7 @@ def bidirectional(request: BidirectionalRequest) -> Outcome:
         raise InputError("The weight is not below the largest upward load.", "/buoyant_weight_kn")
     if request.buoyant_weight_kn is None:
         message = "With no buoyant_weight_kn, the pile's own weight counts as friction."
-        warnings.append(Notice(code="missing_input", message=message))
+        warnings.append(Code.MISSING_INPUT.notice(message))
     w = np.union1d(up.movement, down.movement)[1:]
     if not len(w):
         raise InputError("Neither branch moved. Check the readings.", "/upward/movement_mm")
@@ -213,7 +213,7 @@ def bidirectional(request: BidirectionalRequest) -> Outcome:
             f"The pile's compression is up to {ratio:.2g} times its movement. Kwon's curve is then "
             "too soft: it can be 14% so at 0.5 times, and 38% at 3 times."
         )
-        warnings.append(Notice(code="compressible_pile", message=message))
+        warnings.append(Code.COMPRESSIBLE_PILE.notice(message))
     extended: Literal["upward", "downward"] | None = (
         "upward" if of_up else "downward" if of_down else None
     )
@@ -222,25 +222,17 @@ def bidirectional(request: BidirectionalRequest) -> Outcome:
     )
 
 
-BIDIRECTIONAL = Calculation(
-    "load-tests/bidirectional",
-    "Equivalent head-down curve of a bi-directional test",
-    BidirectionalRequest,
-    Bidirectional,
-    bidirectional,
-    {
-        "upward": {
-            "load_kn": [2000, 4000, 6000, 7500, 9000],
-            "movement_mm": [0.8, 2.2, 4.7, 8.2, 15.5],
-        },
-        "downward": {
-            "load_kn": [2000, 4000, 6000, 7500, 9000],
-            "movement_mm": [4.4, 10.3, 19, 28.5, 43],
-        },
-        "diameter_m": 1.5,
-        "length_m": 20,
-        "axial_stiffness_kn": 5.3e7,
-        "buoyant_weight_kn": 500,
+EXAMPLE = {
+    "upward": {
+        "load_kn": [2000, 4000, 6000, 7500, 9000],
+        "movement_mm": [0.8, 2.2, 4.7, 8.2, 15.5],
     },
-    reader=read_branches,
-)
+    "downward": {
+        "load_kn": [2000, 4000, 6000, 7500, 9000],
+        "movement_mm": [4.4, 10.3, 19, 28.5, 43],
+    },
+    "diameter_m": 1.5,
+    "length_m": 20,
+    "axial_stiffness_kn": 5.3e7,
+    "buoyant_weight_kn": 500,
+}

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from pilecal.core import limits
-from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, field, number, within
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import field, number, within
 from pilecal.load_tests.curve import Curve, Extrapolation, Reached
 from pilecal.load_tests.envelope import envelope
-from pilecal.load_tests.readings import read_curve
 
 Criterion = Literal["asce_20_96", "davisson", "chin", "settlement_limit"]
 Kilonewtons = Annotated[float, within(-1e7, 1e7)]
@@ -48,7 +48,7 @@ class Criteria(Request):
         if modulus_gpa <= 250:
             return []
         message = "The pile would be stiffer than solid steel. Give axial_stiffness_kn in kN."
-        return [Notice(code="doubtful_stiffness", message=message)]
+        return [Code.DOUBTFUL_STIFFNESS.notice(message)]
 
     def lines(self, mm_per_kn: float | None) -> dict[Criterion, tuple[float, float]]:
         """Offset and slope: Q L/(EA) + 3.81 mm + D/100 (ASCE 20-96) or + D/120 (Davisson)."""
@@ -101,7 +101,7 @@ class Capacity(Extrapolation, _Named):
             f"The curve gives no {self.criterion} capacity: it is at least the largest load, "
             f"{self.at_least_kn:.5g} kN."
         )
-        return [Notice(code="no_capacity", message=message)]
+        return [Code.NO_CAPACITY.notice(message)]
 
 
 def capacities(curve: Curve, lines: dict[Criterion, tuple[float, float]]) -> list[Capacity]:
@@ -129,29 +129,21 @@ def capacity(request: CapacityRequest) -> Outcome:
     warnings += request.too_stiff(request.axial_stiffness_kn)
     if request.mm_per_kn is None:
         message = "asce_20_96 and davisson are left out. They need length_m and axial_stiffness_kn."
-        warnings.append(Notice(code="missing_input", message=message))
+        warnings.append(Code.MISSING_INPUT.notice(message))
     elif request.mm_per_kn * curve.largest > 10 * curve.movement[-1]:
         message = (
             f"As a free column the pile would shorten {request.mm_per_kn * curve.largest:.3g} mm, "
             "over ten times its settlement. Check axial_stiffness_kn and the units."
         )
-        warnings.append(Notice(code="doubtful_stiffness", message=message))
+        warnings.append(Code.DOUBTFUL_STIFFNESS.notice(message))
     results = capacities(curve, request.lines(request.mm_per_kn))
     return Outcome(results, warnings + [notice for r in results for notice in r.doubts()])
 
 
-CAPACITY = Calculation(
-    "load-tests/capacity",
-    "Capacity from a load–settlement curve",
-    CapacityRequest,
-    Capacity,
-    capacity,
-    {
-        "load_kn": [0, 500, 1000, 1500, 2000, 2400, 2700, 2900, 1500, 0],
-        "settlement_mm": [0, 1.3, 3.1, 5.7, 10.1, 16.2, 24.5, 34.2, 31.0, 26.3],
-        "diameter_m": 0.6,
-        "length_m": 18,
-        "axial_stiffness_kn": 8.5e6,
-    },
-    reader=read_curve,
-)
+EXAMPLE = {
+    "load_kn": [0, 500, 1000, 1500, 2000, 2400, 2700, 2900, 1500, 0],
+    "settlement_mm": [0, 1.3, 3.1, 5.7, 10.1, 16.2, 24.5, 34.2, 31.0, 26.3],
+    "diameter_m": 0.6,
+    "length_m": 18,
+    "axial_stiffness_kn": 8.5e6,
+}

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Model, Notice, field
+from pilecal.core.schema import Model, field
 
 FARTHEST = 10
 """A hyperbola whose asymptote is this many times the largest load is a straight line."""
@@ -41,13 +42,13 @@ class Extrapolation(Model):
     def warnings(self, subject: str) -> list[Notice]:
         found = {}
         if (self.extrapolation_ratio or 0) > FAR:
-            found["far_extrapolation"] = (
+            found[Code.FAR_EXTRAPOLATION] = (
                 f"{subject} is extrapolated to {self.extrapolation_ratio:.2f} times the largest "
                 "measured. Prefer to treat the test as stopped before failure."
             )
         if self.r_squared is not None and self.r_squared < 0.9:
-            found["poor_fit"] = f"{subject} rests on a hyperbola with R² = {self.r_squared:.2f}."
-        return Notice.from_messages(found)
+            found[Code.POOR_FIT] = f"{subject} rests on a hyperbola with R² = {self.r_squared:.2f}."
+        return notices_of(found)
 
 
 @dataclass(frozen=True)

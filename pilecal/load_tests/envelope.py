@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pilecal.core.errors import InputError
+from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Notice
 from pilecal.load_tests.curve import Curve
 
 SEATING, HELD, UNLOADED = 0.01, 0.97, 0.75
@@ -68,7 +68,7 @@ def movement_doubts(load: Array, movement: Array, steps: list[Hold], pointer: st
             )
         expected = load[first] * (movement[second] - movement[first]) / (load[second] - load[first])
         if movement[first] > 3 * max(expected, 0) + 0.05 * movement.max():
-            found["no_zero"] = (
+            found[Code.NO_ZERO] = (
                 f"The first movement, {movement[first]:.3g} mm, is large for its load. If the dial "
                 "did not start at zero, add a reading at no load."
             )
@@ -77,13 +77,15 @@ def movement_doubts(load: Array, movement: Array, steps: list[Hold], pointer: st
     fall = reached - movement[loaded] - 0.2 * reached - 0.01 * reached[-1]
     if fall.max() > 0 and load[loaded[fall.argmax()]] > SEATING * load.max():
         at = loaded[fall.argmax()]
-        found["falling_movement"] = (
+        found[Code.FALLING_MOVEMENT] = (
             f"At {load[at]:.5g} kN the movement is {movement[at]:.3g} mm, after "
             f"{reached[fall.argmax()]:.3g} mm under no more load. Look for a slip or a reset dial."
         )
     if reached[-1] < 0.1:
-        found["small_movement"] = f"The largest movement is {reached[-1]:.2g} mm. Check its unit."
-    return Notice.from_messages(found)
+        found[Code.SMALL_MOVEMENT] = (
+            f"The largest movement is {reached[-1]:.2g} mm. Check its unit."
+        )
+    return notices_of(found)
 
 
 def envelope(
@@ -108,6 +110,6 @@ def envelope(
             f"After its peak of {load[peak]:.5g} kN the load fell to {load[furthest]:.5g} kN as "
             "the pile moved on. The peak is used, but the pile softens."
         )
-        notices.append(Notice(code="softening", message=message))
+        notices.append(Code.SOFTENING.notice(message))
     kept_loads, kept_movements = np.array(points).T
     return Curve.through(kept_loads, kept_movements, fit_from), notices

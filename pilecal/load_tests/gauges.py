@@ -10,8 +10,9 @@ from pydantic import model_validator
 from pilecal.core import limits
 from pilecal.core.calculation import Request
 from pilecal.core.errors import InputError
+from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Model, Notice, field, listing, number, within
+from pilecal.core.schema import Model, field, listing, number, within
 from pilecal.load_tests.envelope import compressive, holds, movement_doubts, zero_reading, zeroed
 from pilecal.load_tests.modulus import PLAUSIBLE_MPA
 
@@ -132,7 +133,7 @@ def _faded(strain: Array, load: Array, largest: float) -> NDArray[np.bool_]:
 
 def _strains(
     request: TransferRequest, load: Array, steps: list[int]
-) -> tuple[Array, dict[str, str]]:
+) -> tuple[Array, dict[Code, str]]:
     """[step, gauge], and the messages of any warnings by code."""
     raw = np.array([step.strains_microstrain for step in request.steps], dtype=float)
     for gauge in raw.T:
@@ -148,12 +149,14 @@ def _strains(
     if gaps := [
         f"{z:g} m ({n} of {len(steps)} steps)" for z, n in zip(depths, missing, strict=True) if n
     ]:
-        found["dead_gauge"] = f"Blank, stuck or vanished readings are gaps, at {listing(gaps)}."
+        found[Code.DEAD_GAUGE] = f"Blank, stuck or vanished readings are gaps, at {listing(gaps)}."
     if (zero := zero_reading(load)) is not None:
         unzeroed = np.flatnonzero(np.isnan(raw[zero]) & (missing < len(steps)))
         if len(unzeroed):
             places = listing([f"{depths[at]:g} m" for at in unzeroed])
-            found["no_zero"] = f"The reading at no load is blank at {places}, and was taken as 0."
+            found[Code.NO_ZERO] = (
+                f"The reading at no load is blank at {places}, and was taken as 0."
+            )
     return strains, found
 
 
@@ -169,10 +172,10 @@ def clean(request: TransferRequest) -> Readings:
     apart = np.abs(strains - means[:, level]) > 0.2 * np.abs(means[:, level]) + NOISE
     if apart.any():
         places = listing([f"{depth:g} m" for depth in depths[np.unique(level[apart.any(axis=0)])]])
-        found["gauges_disagree"] = (
+        found[Code.GAUGES_DISAGREE] = (
             f"The gauges at {places} are over 20% from their mean, which is used."
         )
-    warnings = Notice.from_messages(found)
+    warnings = notices_of(found)
     movements = {}
     for name in ("movement_mm", "upward_mm", "downward_mm"):
         if getattr(request.steps[0], name) is not None:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from pilecal.core.calculation import TableFields
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Notice, Text, field, listing, validate
+from pilecal.core.notices import Code
+from pilecal.core.schema import Text, field, listing, validate
 from pilecal.tables import Numbers, ReadOptions, Table, read_table
 from pilecal.tables.cells import file_error
 from pilecal.tables.headings import Heading
@@ -113,7 +114,7 @@ class _Sheet:
             raise file_error(f"Fewer than two rows have all of: {listing(names)}. Fill them in.")
         if blank := sorted(set(rows) - {rows[at] for at in kept}):
             message = f"Rows {listing(blank)} lack one of {listing(names)}, and are left out there."
-            self.warnings.append(Notice(code="blank_cells", message=message))
+            self.warnings.append(Code.BLANK_CELLS.notice(message))
         return kept
 
     def lists(self, **names: str) -> dict[str, Any]:

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pilecal.core.calculation import Calculation, Outcome, Result
+from pilecal.core.calculation import Outcome, Result
 from pilecal.core.errors import InputError
+from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Model, Notice, field, listing
+from pilecal.core.schema import Model, field, listing
 from pilecal.load_tests import modulus
 from pilecal.load_tests.curve import Curve, Extrapolation
 from pilecal.load_tests.gauges import Readings, TransferRequest, clean
-from pilecal.load_tests.readings import read_steps
 
 SIDE_MOVEMENT, BASE_MOVEMENT = 0.01, 0.05
 """Of the diameter: where Kim reads the measured resistances."""
@@ -102,7 +102,7 @@ def _fit_modulus(request: TransferRequest, data: Readings) -> tuple[ModulusLine,
         f"The tangent modulus at {found.depth_m:g} m does not settle on a line: the shaft before "
         "that gauge may not be mobilised. Every force rests on it. Compare with a modulus_mpa."
     )
-    return found, [] if settled else [Notice(code="modulus_unsettled", message=message)]
+    return found, [] if settled else [Code.MODULUS_UNSETTLED.notice(message)]
 
 
 def _branch(request: TransferRequest, data: Readings, law: modulus.Modulus, name: str) -> _Branch:
@@ -160,7 +160,7 @@ def _base(request: TransferRequest, branch: _Branch) -> tuple[Mobilisation | Non
     gap, force = request.toe - branch.depths[-1], branch.force[:, -1]
     level = f"The deepest known force is {gap:.3g} m above the toe"
     if gap > 2 * request.diameter_m:
-        return None, [Notice(code="no_base", message=f"{level}, so the base is left out.")]
+        return None, [Code.NO_BASE.notice(f"{level}, so the base is left out.")]
     how = "the friction over that length counts as base"
     if gap and len(branch.depths) > 1:
         rate = (branch.force[:, -2] - force) / (branch.depths[-1] - branch.depths[-2])
@@ -172,13 +172,11 @@ def _base(request: TransferRequest, branch: _Branch) -> tuple[Mobilisation | Non
     unit = force / (math.pi * request.diameter_m**2 / 4)
     fields = _mobilisation(unit, movement, 1000 * BASE_MOVEMENT * request.diameter_m)
     notices = (
-        [Notice(code="base_inferred", message=f"{level}: {how}.")]
-        if gap > request.diameter_m / 2
-        else []
+        [Code.BASE_INFERRED.notice(f"{level}: {how}.")] if gap > request.diameter_m / 2 else []
     )
     if request.length_m is None:
         message = f"With no length_m, the toe is taken to be at {request.toe:g} m."
-        notices.append(Notice(code="assumed_length", message=message))
+        notices.append(Code.ASSUMED_LENGTH.notice(message))
     return Mobilisation(**fields) if fields else None, notices
 
 
@@ -186,14 +184,12 @@ def _doubts(name: str, found: Mobilisation, noise_kpa: float) -> list[Notice]:
     notices = found.warnings(name)
     if min(found.unit_kpa) < -noise_kpa or (found.measured_kpa or 0) < 0:
         message = f"{name} is negative, down to {min(found.unit_kpa):.3g} kPa. Suspect a gauge, "
-        notices.append(
-            Notice(code="negative_friction", message=message + "the section or the modulus.")
-        )
+        notices.append(Code.NEGATIVE_FRICTION.notice(message + "the section or the modulus."))
     if found.measured_kpa is None:
         message = (
             f"{name} was not mobilised far enough. It is at least {found.at_least_kpa:.4g} kPa."
         )
-        notices.append(Notice(code="no_capacity", message=message))
+        notices.append(Code.NO_CAPACITY.notice(message))
     return notices
 
 
@@ -224,27 +220,19 @@ def load_transfer(request: TransferRequest) -> Outcome:
     return Outcome([result], data.warnings + warnings)
 
 
-TRANSFER = Calculation(
-    "load-tests/load-transfer",
-    "Load transfer from strain gauges",
-    TransferRequest,
-    LoadTransfer,
-    load_transfer,
-    {
-        "diameter_m": 1.0,
-        "length_m": 12,
-        "gauge_depths_m": [0, 6, 12],
-        "steps": [
-            {"load_kn": load, "movement_mm": movement, "strains_microstrain": strains}
-            for load, movement, strains in (
-                (2000, 2.1, [86, 61, 12]),
-                (4000, 5.6, [175, 126, 32]),
-                (5500, 10.9, [244, 181, 60]),
-                (7000, 22.0, [315, 241, 104]),
-                (8000, 36.5, [363, 285, 140]),
-                (8800, 55.0, [402, 321, 172]),
-            )
-        ],
-    },
-    reader=read_steps,
-)
+EXAMPLE = {
+    "diameter_m": 1.0,
+    "length_m": 12,
+    "gauge_depths_m": [0, 6, 12],
+    "steps": [
+        {"load_kn": load, "movement_mm": movement, "strains_microstrain": strains}
+        for load, movement, strains in (
+            (2000, 2.1, [86, 61, 12]),
+            (4000, 5.6, [175, 126, 32]),
+            (5500, 10.9, [244, 181, 60]),
+            (7000, 22.0, [315, 241, 104]),
+            (8000, 36.5, [363, 285, 140]),
+            (8800, 55.0, [402, 321, 172]),
+        )
+    ],
+}

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pilecal.core.calculation import Calculation, Outcome, Samplers, Simulation
+from pilecal.core.calculation import Outcome, Samplers, Simulation
 from pilecal.core.numerics import Array
 from pilecal.factors.requests import Designed, Target, Targeted
 from pilecal.factors.solve import above_one, beyond_range
@@ -186,19 +186,5 @@ _EXAMPLE = {
     "loads": {"preset": "nbcc"},
     "mean_load_kn": 80,
 }
-FACTOR = Calculation(
-    "factors/random-field",
-    "Resistance factor of a pile in spatially random clay",
-    RandomFieldFactorRequest,
-    RandomFieldFactor,
-    random_field_factor,
-    _EXAMPLE | {"target_pf": 0.001},
-)
-RELIABILITY = Calculation(
-    "reliability/random-field",
-    "Reliability of a pile in spatially random clay",
-    RandomFieldReliabilityRequest,
-    RandomFieldReliability,
-    random_field_reliability,
-    _EXAMPLE | {"phi": 0.6},
-)
+FACTOR_EXAMPLE = _EXAMPLE | {"target_pf": 0.001}
+RELIABILITY_EXAMPLE = _EXAMPLE | {"phi": 0.6}

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from pilecal.core import limits
-from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
 from pilecal.core.schema import field, number
 from pilecal.factors.requests import Seed, new_seed, seed_field
@@ -59,11 +59,4 @@ def random_field(request: FieldRequest) -> Outcome:
     return Outcome([RandomField(values=values.tolist())], known_errors(correlation, request.cell_m))
 
 
-FIELD = Calculation(
-    "fields",
-    "One random field, by Local Average Subdivision",
-    FieldRequest,
-    RandomField,
-    random_field,
-    {"columns": 12, "rows": 8, "cell_m": 0.25, "correlation_length_m": 4.5, "seed": 1},
-)
+EXAMPLE = {"columns": 12, "rows": 8, "cell_m": 0.25, "correlation_length_m": 4.5, "seed": 1}

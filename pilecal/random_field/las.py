@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Notice
 from pilecal.random_field.covariance import Correlation, cholesky, conditional
 
 Cells = NDArray[np.intp]
@@ -153,13 +153,13 @@ def _stage(
 def known_errors(correlation: Correlation, cell: float) -> list[Notice]:
     found = {}
     if min(correlation.length, correlation.length * correlation.anisotropy) < 10 * cell:
-        found["las_short_correlation"] = (
+        found[Code.LAS_SHORT_CORRELATION] = (
             "The correlation length is under 10 cells. LAS then gets a cell's variance wrong by "
             "10% to 20%, depending on its place in the grid. Use a smaller cell_m."
         )
     if not 0.5 <= correlation.anisotropy <= 2:
-        found["las_anisotropy"] = (
+        found[Code.LAS_ANISOTROPY] = (
             "LAS loses part of an anisotropy beyond 2 to 1, and its fields come out more "
             "isotropic than asked. For a pile, use the method 'cholesky'."
         )
-    return Notice.from_messages(found)
+    return notices_of(found)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from pilecal.core.calculation import SweptResult
-from pilecal.core.schema import Model, Notice, field
+from pilecal.core.notices import Code, Notice, notices_of
+from pilecal.core.schema import Model, field
 from pilecal.factors.solve import TargetResult
 from pilecal.random_field.las import known_errors
 from pilecal.random_field.simulation import PileSampler
@@ -15,9 +16,8 @@ from pilecal.random_field.site import Site
 from pilecal.random_field.theory import Theory
 from pilecal.reliability.estimates import TailCurve
 
-FIRST_ORDER = Notice(
-    code="first_order_theory",
-    message="The theory is first-order, and on the unsafe side in the far tail. "
+FIRST_ORDER = Code.FIRST_ORDER_THEORY.notice(
+    "The theory is first-order, and on the unsafe side in the far tail. "
     "Check its answer with the method 'cholesky'.",
 )
 
@@ -79,9 +79,9 @@ def simulated_curve(sampler: PileSampler, curve: TailCurve) -> list[Point]:
 def doubts(site: Site, found: PileResult, sampler: PileSampler | None = None) -> list[Notice]:
     notices, messages = [FIRST_ORDER], {}
     if found.pile_length_m > 100:
-        messages["long_pile"] = f"The pile is {found.pile_length_m:.0f} m long. Check the units."
+        messages[Code.LONG_PILE] = f"The pile is {found.pile_length_m:.0f} m long. Check the units."
     if not sampler and site.is_beside(found.correlation_length_m):
-        messages["theory_near_sounding"] = (
+        messages[Code.THEORY_NEAR_SOUNDING] = (
             "The sounding is within a quarter of a correlation length of the pile. There the "
             "theory can understate p_f a thousandfold, since it holds the pile's length fixed."
         )
@@ -92,14 +92,14 @@ def doubts(site: Site, found: PileResult, sampler: PileSampler | None = None) ->
             site.estimator == "importance"
             and max(site.soil.cov, site.sounding.measurement_cov) > 0.5
         ):
-            messages["heavy_tails"] = (
+            messages[Code.HEAVY_TAILS] = (
                 "With a cov above 0.5, a single extreme cell can govern. Importance sampling "
                 "seldom meets it, and may understate p_f and its error. Compare several seeds."
             )
         if found.pile_length_m < 5 * site.cell_m:
-            messages["coarse_cells"] = "The pile is under five cells long. Use a smaller cell_m."
+            messages[Code.COARSE_CELLS] = "The pile is under five cells long. Use a smaller cell_m."
         if not math.isclose(layout.distance, site.sounding.distance_m, rel_tol=1e-6):
-            messages["distance_rounded"] = (
+            messages[Code.DISTANCE_ROUNDED] = (
                 f"LAS puts the sounding a whole number of cells away, at {layout.distance:g} m."
             )
-    return notices + Notice.from_messages(messages)
+    return notices + notices_of(messages)

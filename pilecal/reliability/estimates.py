@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pilecal.core.errors import CalculationError, InputError
+from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
-from pilecal.core.schema import Notice
 
 FEWEST_FAILURES = 10
 NOISY = 0.1
@@ -29,7 +29,7 @@ class Estimate(NamedTuple):
             f"The simulated failure probability has a standard error of {self.noise:.0%}. "
             f"About {needed:,} samples would bring it to {NOISY:.0%}."
         )
-        return [Notice(code="noisy_estimate", message=message)]
+        return [Code.NOISY_ESTIMATE.notice(message)]
 
 
 def _round_up(count: float) -> int:

@@ -1,4 +1,1 @@
-"""A calibration as an engineer files it: a page, plots and spreadsheets.
-
-All of it is made from the stored answer. matplotlib is slow to load, so import `plots` late.
-"""
+"""Any view as a page, as text or as a picture, and any answer as a spreadsheet."""

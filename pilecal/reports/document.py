@@ -1,25 +1,23 @@
-"""A finished calculation, and the words in which its fields are shown."""
+"""A finished calculation, and the page that is shown of it."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
-Json = dict[str, Any]
+from pilecal.core.calculation import Export, Json
+from pilecal.core.notices import Notice
+from pilecal.core.view import View
+from pilecal.running.registry import CALCULATIONS
+from pilecal.running.views import view_of, warnings_of
 
-_UNITS = {"m": "m", "m2": "m²", "mm": "mm", "kn": "kN", "kpa": "kPa", "mpa": "MPa"}
-_UNITS |= {"microstrain": "με", "percent": "%"}
-_WORDS = {"phi": "φ", "beta": "β", "betas": "β", "pf": "failure probability", "cov": "V"}
-_WORDS |= {
-    "gsi": "GSI",
-    "fhwa": "FHWA",
-    "r_squared": "R²",
-    "mi": "Hoek–Brown mi",
-    "qu": "strength qu",
-}
-_WORDS |= {"carter_kulhawy": "Carter–Kulhawy", "horvath_kenney": "Horvath–Kenney"}
-_WORDS |= {"rowe_armitage": "Rowe–Armitage", "zhang_einstein": "Zhang–Einstein"}
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+class Page(NamedTuple):
+    title: str
+    origin: list[str]
+    """What made it, and when."""
+    view: View
+    warnings: list[Notice]
+    """In the order in which to say them."""
 
 
 @dataclass(frozen=True)
@@ -32,37 +30,18 @@ class Document:
     created_at: datetime | None = None
 
     @property
-    def inputs(self) -> Json:
-        found: Json = self.answer["inputs"]
-        return found
+    def export(self) -> Export:
+        return CALCULATIONS[self.calculation].export
 
-    @property
-    def results(self) -> list[Json]:
-        found: list[Json] = self.answer["results"]
-        return found
+    def view(self) -> View:
+        return view_of(CALCULATIONS[self.calculation], self.answer)
 
-
-def printable(text: str) -> str:
-    """Without the characters that XML and spreadsheets cannot hold."""
-    return _UNPRINTABLE.sub(" ", text)
-
-
-def label(path: str) -> str:
-    """`base.unit_mpa.fhwa` as 'base, unit, FHWA (MPa)'."""
-    parts, unit = [], ""
-    for part in re.split(r"\.(?!\d)", path):
-        words = [part] if part in _WORDS else part.split("_")
-        if len(words) > 1 and words[-1] in _UNITS:
-            unit = f" ({_UNITS[words.pop()]})"
-        parts.append(" ".join(_WORDS.get(word, word) for word in words))
-    return ", ".join(parts) + unit
-
-
-def shown(value: Any, digits: int = 4) -> str:
-    if value is None:
-        return "–"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
-    return printable(str(value))
+    def page(self) -> Page:
+        title = CALCULATIONS[self.calculation].title
+        origin = [title] if self.name else []
+        origin += [self.calculation, f"pilecal {self.answer['version']}"]
+        if self.created_at:
+            origin.append(f"{self.created_at:%Y-%m-%d %H:%M} UTC")
+        if self.id:
+            origin.append(self.id)
+        return Page(self.name or title, origin, self.view(), warnings_of(self.answer))

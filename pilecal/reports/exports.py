@@ -10,16 +10,9 @@ from openpyxl.styles import Font
 
 from pilecal.core.errors import InputError
 from pilecal.core.schema import suggestion
-from pilecal.reports.document import Document, printable
-from pilecal.reports.flat import Table, input_tables, result_tables
-
-MAIN_TABLES = {
-    "fields": "values",
-    "load-tests/load-transfer": "segments",
-    "load-tests/bidirectional": "elastic.series",
-}
-MOST_NESTED = 2000
-"""With more results than this, the workbook leaves out their curves and steps."""
+from pilecal.core.wording import printable
+from pilecal.reports.document import Document
+from pilecal.reports.flat import Table, input_tables, is_whole, main_table, result_tables
 
 
 def _warnings(document: Document) -> Table:
@@ -36,18 +29,16 @@ def _defused(value: Any) -> Any:
 
 
 def to_csv(document: Document, table: str | None = None) -> bytes:
-    tables = result_tables(
-        document, nested=table is not None or len(document.results) <= MOST_NESTED
-    )
-    tables |= {"warnings": _warnings(document)}
-    main = MAIN_TABLES.get(document.calculation, "results")
-    name = table or (main if main in tables else "results")
-    if name not in tables:
-        raise InputError(f"There is no such table. {suggestion(name, list(tables))}", "/table")
-    headings, rows = tables[name]
-    if table is None and name != "values" and "sweep" not in document.inputs:
-        codes = " ".join(dict.fromkeys(code for code, _ in tables["warnings"].rows))
-        headings, rows = [*headings, "warnings"], [[*row, codes] for row in rows]
+    if table is None:
+        headings, rows = main_table(document)
+        if document.export.marks_warnings and "sweep" not in document.answer["inputs"]:
+            codes = " ".join(dict.fromkeys(code for code, _ in _warnings(document).rows))
+            headings, rows = [*headings, "warnings"], [[*row, codes] for row in rows]
+    else:
+        tables = result_tables(document) | {"warnings": _warnings(document)}
+        if table not in tables:
+            raise InputError(f"There is no such table. {suggestion(table, list(tables))}", "/table")
+        headings, rows = tables[table]
     buffer = io.StringIO()
     csv.writer(buffer).writerows([_defused(cell) for cell in row] for row in [headings, *rows])
     text = buffer.getvalue()
@@ -55,14 +46,15 @@ def to_csv(document: Document, table: str | None = None) -> bytes:
 
 
 def to_xlsx(document: Document) -> bytes:
-    nested = len(document.results) <= MOST_NESTED
+    nested = is_whole(document)
     about: list[list[Any]] = [
         ["name", document.name],
         ["calculation", document.calculation],
         ["id", document.id],
         ["version", document.answer["version"]],
-        *[["left out", "Each result's curves and steps. See export.csv?table=…"]] * (not nested),
     ]
+    if not nested:
+        about.append(["left out", "Each result's curves and steps. See export.csv?table=…"])
     sheets = result_tables(document, nested) | {"warnings": _warnings(document)}
     for name, table in input_tables(document).items():
         sheets[name if name == "inputs" else f"input {name}"] = table

@@ -1,12 +1,14 @@
-"""An answer as flat tables, for the page and the spreadsheets alike."""
+"""An answer as flat tables, at full precision. Programs rely on their names and columns."""
 
 import json
 from collections import defaultdict
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from pilecal.reports.document import Document, Json
+from pilecal.core.calculation import Json
+from pilecal.reports.document import Document
 
+MOST_NESTED = 2000
 _PLACES = {"result": -3, "segment": -2, "top_m": -1, "bottom_m": -1, "warnings": 1}
 
 
@@ -64,35 +66,26 @@ def _plain(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
 
 
-def _by_gauge(step: Json, key: str, depths: list[float]) -> Json:
-    gauges = enumerate(zip(depths, step[key], strict=True), 1)
-    readings = {f"{key}.#{number} at {depth:g} m": value for number, (depth, value) in gauges}
-    return {name: value for name, value in step.items() if name != key} | readings
-
-
 def _arranged(document: Document, result: Json) -> Json:
     """Lists that belong in their row are spread along it."""
     found = {path: _plain(value) for path, value in result.get("at", {}).items()}
-    for key, value in result.items():
-        if key == "phi_interval":
-            found["phi_interval_low"], found["phi_interval_high"] = value
+    for key, value in document.export.result(document.answer["inputs"], result).items():
+        if key.endswith("_interval"):
+            found[f"{key}_low"], found[f"{key}_high"] = value
         elif key == "warning_codes":
             found["warnings"] = " ".join(value)
-        elif key == "betas":
-            ratios = (document.inputs | result.get("at", {}))["base_to_shaft_ratios"]
-            found |= {"ratio": ratios, key: value}
-        elif key == "steps" and "depths_m" in result:
-            found[key] = [_by_gauge(step, "force_kn", result["depths_m"]) for step in value]
-        elif key not in ("at", "depths_m"):
+        elif key != "at":
             found[key] = value
     return found
 
 
+def is_whole(document: Document) -> bool:
+    """Whether it has few enough results for a workbook to hold their curves and steps."""
+    return len(document.answer["results"]) <= MOST_NESTED
+
+
 def result_tables(document: Document, nested: bool = True) -> dict[str, Table]:
-    if document.calculation == "fields":
-        values = document.results[0]["values"]
-        return {"values": Table([f"column_{n}" for n in range(len(values[0]))], values)}
-    results = [_arranged(document, result) for result in document.results]
+    results = [_arranged(document, result) for result in document.answer["results"]]
     if not nested:
         results = [{k: v for k, v in r.items() if not isinstance(v, list)} for r in results]
     flat = _Flattener()
@@ -101,17 +94,16 @@ def result_tables(document: Document, nested: bool = True) -> dict[str, Table]:
     return flat.tables
 
 
+def main_table(document: Document) -> Table:
+    tables = result_tables(document, is_whole(document))
+    return tables.get(document.export.main_table) or tables["results"]
+
+
 def input_tables(document: Document) -> dict[str, Table]:
-    inputs = dict(document.inputs)
+    inputs = dict(document.export.inputs(document.answer["inputs"]))
     sweep = {f"sweep.{path}": values for path, values in inputs.pop("sweep", {}).items()}
-    if "steps" in inputs:
-        depths = inputs.pop("gauge_depths_m")
-        inputs["steps"] = [
-            _by_gauge(step, "strains_microstrain", depths) for step in inputs["steps"]
-        ]
-    for key in ("target_beta", "target_pf", "base_to_shaft_ratios"):
-        if key in inputs:
-            inputs[key] = ", ".join(f"{value:g}" for value in inputs[key])
+    for key in set(document.export.one_cell) & set(inputs):
+        inputs[key] = ", ".join(f"{value:g}" for value in inputs[key])
     flat = _Flattener()
     flat.add("inputs", [inputs], {})
     tables = flat.tables

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pilecal.core.schema import Notice
+from pilecal.core.notices import Code, Notice
 
 SIDE = ("carter_kulhawy", "horvath_kenney", "fhwa", "rowe_armitage")
 BASE = ("carter_kulhawy", "fhwa", "zhang_einstein")
@@ -13,9 +13,8 @@ KIMS_MI = 28.0
 SIDE_REDUCTION, BASE_REDUCTION = 10.0, 20.0
 PLAUSIBLE_MPA = (0.1, 500)
 TESTED_MPA = (1.8, 200)
-ASSUMED_MI = Notice(
-    code="assumed_mi",
-    message="mi was not given, and Kim's 28 was used. That suits granite and gneiss, and "
+ASSUMED_MI = Code.ASSUMED_MI.notice(
+    "mi was not given, and Kim's 28 was used. That suits granite and gneiss, and "
     "overstates the bounds and the Carter–Kulhawy base of most other rock.",
 )
 
@@ -118,4 +117,4 @@ def wrong_unit(qu: float) -> str | None:
 
 def outside_data(places: str) -> Notice:
     message = f"Kim's tests span q_u of about 2 to 200 MPa. Outside that: {places}."
-    return Notice(code="outside_data", message=message)
+    return Code.OUTSIDE_DATA.notice(message)

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, model_validator
 
 from pilecal.core import limits
-from pilecal.core.calculation import Calculation, Outcome, Request, Result
+from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Model, Notice, field, listing, number
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import Model, field, listing, number
 from pilecal.rock import equations
 from pilecal.rock.equations import BASE_REDUCTION, SIDE_REDUCTION, Prediction, Rock
 
@@ -190,7 +191,7 @@ def _left_out(request: SocketRequest, below: Prediction) -> list[Notice]:
             "The fhwa base and total are left out. They need joint_spacing_m, joint_aperture_mm "
             "and the socket's length."
         )
-    return [Notice(code="missing_input", message=message) for message in gaps]
+    return [Code.MISSING_INPUT.notice(message) for message in gaps]
 
 
 def _doubts(request: SocketRequest, below: Prediction) -> list[Notice]:
@@ -201,32 +202,25 @@ def _doubts(request: SocketRequest, below: Prediction) -> list[Notice]:
     if outside := [place for place, core in cores.items() if not low <= core.qu_mpa <= high]:
         notices.append(equations.outside_data(listing(outside)))
     if not 1 <= request.diameter_m <= 3:
-        notices.append(Notice(code="outside_data", message="Kim's shafts were 1 to 3 m across."))
+        notices.append(Code.OUTSIDE_DATA.notice("Kim's shafts were 1 to 3 m across."))
     if not request.mi and any(c.gsi is not None and not c.mi for c in cores.values()):
         notices.append(equations.ASSUMED_MI)
     gap = (request.span or 0) - sum(x.bottom_m - x.top_m for x in request.layers)
     if gap > 1e-6:
         message = f"The layers leave {gap:.3g} m uncovered. It adds no side resistance."
-        notices.append(Notice(code="gap_in_layers", message=message))
+        notices.append(Code.GAP_IN_LAYERS.notice(message))
     if "fhwa" in below.unit and (request.length or 0) > 5 * request.diameter_m:
         message = "The fhwa base has a depth factor above 3. Check whether your code caps it."
-        notices.append(Notice(code="deep_socket", message=message))
+        notices.append(Code.DEEP_SOCKET.notice(message))
     return notices
 
 
-RESISTANCE = Calculation(
-    "rock-sockets/resistance",
-    "Predicted resistance of a rock socket, with lower bounds",
-    SocketRequest,
-    SocketResistance,
-    socket_resistance,
-    {
-        "diameter_m": 1.5,
-        "mi": 28,
-        "layers": [
-            {"top_m": 30, "bottom_m": 32, "qu_mpa": 15, "gsi": 35},
-            {"top_m": 32, "bottom_m": 34.5, "qu_mpa": 28, "gsi": 45},
-        ],
-        "base": {"qu_mpa": 40, "gsi": 50, "joint_spacing_m": 0.3, "joint_aperture_mm": 3},
-    },
-)
+EXAMPLE = {
+    "diameter_m": 1.5,
+    "mi": 28,
+    "layers": [
+        {"top_m": 30, "bottom_m": 32, "qu_mpa": 15, "gsi": 35},
+        {"top_m": 32, "bottom_m": 34.5, "qu_mpa": 28, "gsi": 45},
+    ],
+    "base": {"qu_mpa": 40, "gsi": 50, "joint_spacing_m": 0.3, "joint_aperture_mm": 3},
+}

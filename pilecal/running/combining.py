@@ -6,10 +6,11 @@ from statistics import fmean
 from typing import Any
 
 from pilecal.core.calculation import Outcome, Summary
-from pilecal.core.schema import Notice
+from pilecal.core.notices import Code
 from pilecal.running.sweep import Sweep
 
 MESSAGES_PER_CODE = 3
+MORE_ALIKE = "more like these. See each result's warning_codes."
 SUMMARISED = ("phi", "phi_shaft", "phi_base", "beta")
 
 
@@ -23,7 +24,7 @@ def combine(sweep: Sweep, outcomes: Iterable[Outcome]) -> tuple[Outcome, list[Su
         marks = {"at": sweep.at(point), "warning_codes": codes}
         results += [result.model_copy(update=marks) for result in found]
     notices = [
-        Notice(code=code, message=message)
+        Code[code.upper()].notice(message)
         for code, messages in places.items()
         for message in _digest(sweep, messages)
     ]
@@ -38,7 +39,7 @@ def _digest(sweep: Sweep, messages: dict[str, list[int]]) -> list[str]:
         place = "" if count == len(sweep.points) else f"{sweep.describe(points[0])}{others}: "
         lines.append(place + message)
     if (left := len(messages) - MESSAGES_PER_CODE) > 0:
-        lines.append(f"There are {left} more like these. See each result's warning_codes.")
+        lines.append(f"There are {left} {MORE_ALIKE}")
     return lines
 
 

@@ -5,7 +5,6 @@ added in order. So the answer is the same to the bit wherever and however often 
 """
 
 import io
-import os
 import zlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property, reduce
@@ -16,13 +15,13 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from pilecal.core import limits
-from pilecal.core.calculation import Answer, Outcome, Simulation, Sweepable
+from pilecal.core.calculation import Answer, Outcome, Reader, Simulation, Sweepable
 from pilecal.core.errors import CalculationError, InputError
-from pilecal.core.schema import Notice, validate
+from pilecal.core.notices import Notice
+from pilecal.core.schema import validate
 from pilecal.running.combining import combine
 from pilecal.running.registry import find_calculation
 from pilecal.running.sweep import Sweep
-from pilecal.tables import contents
 from pilecal.version import __version__
 
 INLINE_SECONDS = 1.5
@@ -36,20 +35,27 @@ class _Chunk(NamedTuple):
 
 
 class Plan:
-    def __init__(self, calculation: str, request: Any, table: bytes | None = None) -> None:
+    def __init__(
+        self,
+        calculation: str,
+        request: Any,
+        table: bytes | None = None,
+        reader: Reader | None = None,
+    ) -> None:
         """Raises `InputError` for a bad request."""
         self.calculation = find_calculation(calculation)
         self._upload = None
         if table is not None:
-            if self.calculation.reader is None:
-                raise InputError("This calculation takes no table. See read_dataset.", "/table")
-            self._upload = self.calculation.reader(table, request)
+            reader = reader or self.calculation.reader
+            if reader is None:
+                raise InputError("This calculation takes no table.", "/table")
+            self._upload = reader(table, request)
             request = self._upload.request
         model = self.calculation.request
         swept = isinstance(request, dict) and request.get("sweep") is not None
         self._sweep = Sweep(model, request) if swept and issubclass(model, Sweepable) else None
         self.points = self._sweep.points if self._sweep else [validate(model, request)]
-        self.inputs = self._sweep.inputs if self._sweep else self.points[0].model_dump(mode="json")
+        self.inputs = self._sweep.inputs if self._sweep else self.points[0].canonical()
         if sum(point.simulates for point in self.points) > limits.SIMULATED_POINTS:
             limit = f"At most {limits.SIMULATED_POINTS} points of a sweep may simulate. Split it."
             raise InputError(limit, "/sweep")
@@ -176,16 +182,3 @@ class Plan:
             inputs=self.inputs,
             version=__version__,
         )
-
-
-def calculate(
-    calculation: str,
-    request: dict[str, Any],
-    *,
-    table: str | os.PathLike[str] | bytes | None = None,
-) -> Answer[Any]:
-    """Run a calculation, named as its route is: `calculate("factors/single", {...})`.
-
-    A load test can take its readings from `table`.
-    """
-    return Plan(calculation, request, None if table is None else contents(table)).answer()

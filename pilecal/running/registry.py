@@ -1,36 +1,180 @@
-"""The table of calculations. A row here gets a route, storage and jobs."""
+"""The table of calculations. A row gets a route, a command, storage, jobs, a report and exports."""
 
 from pilecal.core.calculation import Calculation
 from pilecal.core.errors import InputError
 from pilecal.core.schema import suggestion
-from pilecal.factors import design, iteration, pair, single, uniform
-from pilecal.load_tests import bidirectional, capacity, transfer
-from pilecal.random_field import calibration as clay
-from pilecal.random_field import fields
-from pilecal.rock import socket
+from pilecal.factors import (
+    design,
+    design_view,
+    iteration,
+    iteration_view,
+    pair,
+    pair_view,
+    single,
+    single_view,
+    solve,
+    uniform,
+    uniform_view,
+)
+from pilecal.load_tests import (
+    bidirectional,
+    bidirectional_view,
+    capacity,
+    capacity_view,
+    gauges,
+    readings,
+    transfer,
+    transfer_view,
+)
+from pilecal.random_field import calibration, calibration_view, fields, fields_view, results
+from pilecal.rock import socket, socket_view
 
-CALCULATIONS = {
-    calculation.name: calculation
-    for calculation in (
-        single.FACTOR,
-        pair.FACTORS,
-        uniform.FACTORS,
-        iteration.FACTORS,
-        clay.FACTOR,
-        single.RELIABILITY,
-        pair.RELIABILITY,
-        clay.RELIABILITY,
-        fields.FIELD,
-        design.FACTORED_RESISTANCE,
-        socket.RESISTANCE,
-        capacity.CAPACITY,
-        transfer.TRANSFER,
-        bidirectional.BIDIRECTIONAL,
-    )
-}
+_ROWS = (
+    Calculation(
+        "factors/single",
+        "Resistance factor for a target reliability",
+        single.SingleFactorRequest,
+        single.SingleFactor,
+        single.single_factor,
+        single_view.factor,
+        single.FACTOR_EXAMPLE,
+    ),
+    Calculation(
+        "factors/shaft-base",
+        "Separate factors on shaft and base",
+        pair.ShaftBaseFactorsRequest,
+        pair.ShaftBaseFactors,
+        pair.shaft_base_factors,
+        pair_view.factors,
+        pair.FACTORS_EXAMPLE,
+    ),
+    Calculation(
+        "factors/shaft-base/uniform",
+        "One pair of factors for piles of many proportions",
+        uniform.UniformFactorsRequest,
+        uniform.UniformFactors,
+        uniform.uniform_factors,
+        uniform_view.view,
+        uniform.EXAMPLE,
+        export=uniform_view.EXPORT,
+    ),
+    Calculation(
+        "factors/shaft-base/iteration",
+        "The iteration of Bian et al., step by step",
+        iteration.IterationRequest,
+        iteration.Iteration,
+        iteration.iteration,
+        iteration_view.view,
+        iteration.EXAMPLE,
+    ),
+    Calculation(
+        "factors/random-field",
+        "Resistance factor of a pile in spatially random clay",
+        calibration.RandomFieldFactorRequest,
+        results.RandomFieldFactor,
+        calibration.random_field_factor,
+        calibration_view.factor,
+        calibration.FACTOR_EXAMPLE,
+    ),
+    Calculation(
+        "reliability/single",
+        "Reliability of a resistance factor or a factor of safety",
+        single.SingleReliabilityRequest,
+        solve.Reliability,
+        single.single_reliability,
+        single_view.reliability,
+        single.RELIABILITY_EXAMPLE,
+    ),
+    Calculation(
+        "reliability/shaft-base",
+        "Reliability of separate factors on shaft and base",
+        pair.ShaftBaseReliabilityRequest,
+        solve.Reliability,
+        pair.shaft_base_reliability,
+        pair_view.reliability,
+        pair.RELIABILITY_EXAMPLE,
+    ),
+    Calculation(
+        "reliability/random-field",
+        "Reliability of a pile in spatially random clay",
+        calibration.RandomFieldReliabilityRequest,
+        results.RandomFieldReliability,
+        calibration.random_field_reliability,
+        calibration_view.reliability,
+        calibration.RELIABILITY_EXAMPLE,
+    ),
+    Calculation(
+        "fields",
+        "One random field, by Local Average Subdivision",
+        fields.FieldRequest,
+        fields.RandomField,
+        fields.random_field,
+        fields_view.view,
+        fields.EXAMPLE,
+        export=fields_view.EXPORT,
+        picture="field",
+    ),
+    Calculation(
+        "designs/factored-resistance",
+        "Factored resistance of a pile, and its check",
+        design.FactoredResistanceRequest,
+        design.FactoredResistance,
+        design.factored_resistance,
+        design_view.view,
+        design.EXAMPLE,
+    ),
+    Calculation(
+        "rock-sockets/resistance",
+        "Predicted resistance of a rock socket, with lower bounds",
+        socket.SocketRequest,
+        socket.SocketResistance,
+        socket.socket_resistance,
+        socket_view.view,
+        socket.EXAMPLE,
+    ),
+    Calculation(
+        "load-tests/capacity",
+        "Capacity from a load–settlement curve",
+        capacity.CapacityRequest,
+        capacity.Capacity,
+        capacity.capacity,
+        capacity_view.view,
+        capacity.EXAMPLE,
+        reader=readings.read_curve,
+    ),
+    Calculation(
+        "load-tests/load-transfer",
+        "Load transfer from strain gauges",
+        gauges.TransferRequest,
+        transfer.LoadTransfer,
+        transfer.load_transfer,
+        transfer_view.view,
+        transfer.EXAMPLE,
+        reader=readings.read_steps,
+        export=transfer_view.EXPORT,
+    ),
+    Calculation(
+        "load-tests/bidirectional",
+        "Equivalent head-down curve of a bi-directional test",
+        bidirectional.BidirectionalRequest,
+        bidirectional.Bidirectional,
+        bidirectional.bidirectional,
+        bidirectional_view.view,
+        bidirectional.EXAMPLE,
+        reader=readings.read_branches,
+        export=bidirectional_view.EXPORT,
+    ),
+)
+CALCULATIONS = {calculation.name: calculation for calculation in _ROWS}
 
 
 def find_calculation(name: str, pointer: str = "") -> Calculation:
     if name not in CALCULATIONS:
         raise InputError(f"Unknown calculation. {suggestion(name, list(CALCULATIONS))}", pointer)
     return CALCULATIONS[name]
+
+
+def listed() -> list[str]:
+    """A line for each calculation."""
+    width = max(map(len, CALCULATIONS))
+    return [f"{name:{width}}  {calculation.title}" for name, calculation in CALCULATIONS.items()]

@@ -21,7 +21,14 @@ class Sweep:
         self._indices = list(product(*(range(len(axis.values)) for axis in self._axes)))
         base = {key: value for key, value in request.items() if key != "sweep"}
         self._base = model.pinned(base, [axis.path for axis in self._axes])
-        self.points = self._expand(self._base)
+        # Outer paths first, so that `loads.dead_to_live` can refine a swept `loads`.
+        self._order = sorted(enumerate(self._axes), key=lambda pair: len(pair[1].keys))
+        self._touching = {
+            key: [at for at, axis in self._order if axis.keys[0] == key]
+            for key in model.model_fields
+        }
+        self._parts: dict[tuple[Any, ...], Model] = {}  # checked once, however many share them
+        self.points = self._expand()
         if sum(point.size() for point in self.points) > limits.SWEEP_RESULTS:
             raise InputError(
                 f"The answer would pass the limit of {limits.SWEEP_RESULTS:,} results. "
@@ -49,23 +56,16 @@ class Sweep:
 
         return InputError.of([moved(*fault) for fault in error.faults])
 
-    def _expand(self, base: dict[str, Any]) -> list[Request]:
-        # Outer paths first, so that `loads.dead_to_live` can refine a swept `loads`.
-        order = sorted(enumerate(self._axes), key=lambda pair: len(pair[1].keys))
-        touching = {
-            key: [at for at, axis in order if axis.keys[0] == key]
-            for key in self._model.model_fields
-        }
-        parts: dict[tuple[Any, ...], Model] = {}  # checked once, however many points share them
+    def _expand(self) -> list[Request]:
         nested: list[str] = []
         points: list[Request] = []
         entries = 0
         for number, indices in enumerate(self._indices):
-            request = base
-            for at, axis in order:
+            request = self._base
+            for at, axis in self._order:
                 request = placed(request, axis.keys, axis.values[indices[at]])
-            names = {key: (key, *[indices[at] for at in touching[key]]) for key in nested}
-            known = {key: parts[name] for key, name in names.items() if name in parts}
+            names = {key: self._part_name(key, indices) for key in nested}
+            known = {key: self._parts[name] for key, name in names.items() if name in self._parts}
             try:
                 point = validate(self._model, request | known)
             except InputError as error:
@@ -73,11 +73,14 @@ class Sweep:
             if not points:
                 nested = [key for key, value in point if isinstance(value, Model)]
             for key in set(nested) - set(known):
-                part = parts[key, *[indices[at] for at in touching[key]]] = getattr(point, key)
-                entries += sum(len(value) for value in vars(part).values() if type(value) is list)
+                part = self._parts[self._part_name(key, indices)] = getattr(point, key)
+                entries += part.entries()
                 require_room(entries)
             points.append(point)
         return points
+
+    def _part_name(self, key: str, indices: tuple[int, ...]) -> tuple[Any, ...]:
+        return key, *[indices[at] for at in self._touching[key]]
 
     @cached_property
     def inputs(self) -> dict[str, Any]:
@@ -86,66 +89,46 @@ class Sweep:
         A swept preset or equation needs what the canonical form has written out, so that part
         stays as it was given.
         """
-        first = self.points[0].model_dump(mode="json")
+        first = self.points[0].canonical()
         nested = [key for key, value in self.points[0] if isinstance(value, Model)]
-        base = {key: first[key] for key in nested} | self._plain_fields(nested)
-        swept = {axis.keys[0] for axis in self._axes}
-        for keys in ([], [key for key in nested if key in swept], nested):
-            for key in keys:
-                base[key] = to_jsonable_python(self._base.get(key, {}))
-            if keys is nested or self._reproduces(base):
-                break
-        return base | {"sweep": {axis.path: to_jsonable_python(axis.values) for axis in self._axes}}
+        plain, derived = self._plain_fields(nested)
+        parts = {
+            key: first[key]
+            if not derived and self._reproduces(key, first[key])
+            else to_jsonable_python(self._base.get(key, {}))
+            for key in nested
+        }
+        sweep = {axis.path: to_jsonable_python(axis.values) for axis in self._axes}
+        return parts | plain | {"sweep": sweep}
 
-    def _plain_fields(self, nested: list[str]) -> dict[str, Any]:
-        """Those on which all points agree, apart from the points that drop them."""
-        fields = {}
+    def _plain_fields(self, nested: list[str]) -> tuple[dict[str, Any], bool]:
+        """Those on which all points agree, and whether any other is derived from the parts."""
+        fields, derived = {}, False
         for key in self._model.model_fields:
-            if key not in nested:
-                values = [v for point in self.points if (v := getattr(point, key)) is not None]
-                if values and values.count(values[0]) == len(values):
-                    fields[key] = values[0]
-        return fields
+            if key in nested:
+                continue
+            values = [v for point in self.points if (v := getattr(point, key)) is not None]
+            if values and values.count(values[0]) == len(values):
+                fields[key] = values[0]
+            elif values and not self._touching[key]:
+                derived = True
+        return fields, derived
 
-    def _only_numbers_move(self) -> bool:
-        """Whether each point is the first but for its swept numbers, which it holds as given.
-
-        A canonical request expands to itself, so such a sweep needs no second expansion.
-        """
-        if any(type(value) not in (int, float) for axis in self._axes for value in axis.values):
-            return False
-        for point, indices in zip(self.points, self._indices, strict=True):
-            swept: dict[str, Any] = {}
-            for axis, index in zip(self._axes, indices, strict=True):
-                swept = placed(swept, axis.keys, axis.values[index])
-            if not _same_but_for(swept, point, self.points[0]):
-                return False
-        return True
-
-    def _reproduces(self, base: dict[str, Any]) -> bool:
-        if self._only_numbers_move():
+    def _reproduces(self, key: str, canonical: dict[str, Any]) -> bool:
+        """Whether one part, swept from its canonical form, is still that of every point."""
+        touching = self._touching[key]
+        if not touching:
             return True
-        try:
-            again = self._expand(base)
-        except InputError:
-            return False
-        for key in self._model.model_fields:
-            pairs = zip(self.points, again, strict=True)
-            distinct = {
-                (id(a := getattr(ours, key)), id(b := getattr(theirs, key))): (a, b)
-                for ours, theirs in pairs
-            }
-            if any(a != b for a, b in distinct.values()):
+        axes = [self._axes[at] for at in touching]
+        for chosen in product(*(range(len(axis.values)) for axis in axes)):
+            given = canonical
+            for axis, index in zip(axes, chosen, strict=True):
+                given = placed(given, axis.keys[1:], axis.values[index])
+            part = self._parts[key, *chosen]
+            try:
+                again = validate(type(part), given)
+            except InputError:
+                return False
+            if again.canonical() != part.canonical():
                 return False
         return True
-
-
-def _same_but_for(swept: dict[str, Any], ours: Model, first: Model) -> bool:
-    for key in type(first).model_fields:
-        own, expected = getattr(ours, key), swept.get(key, getattr(first, key))
-        if key in swept and isinstance(expected, dict):
-            if not (own and _same_but_for(expected, own, getattr(first, key))):
-                return False
-        elif own is not expected and own != expected:
-            return False
-    return True

@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import json
-import os
 import re
 import subprocess
 import sys
@@ -57,14 +56,6 @@ class Grid:
 
 def file_error(detail: str) -> InputError:
     return InputError(detail, "/file")
-
-
-def contents(file: str | os.PathLike[str] | bytes) -> bytes:
-    """No more of a file than shows that it is too large."""
-    if isinstance(file, bytes):
-        return file
-    with Path(file).open("rb") as stream:
-        return stream.read(limits.BODY_BYTES + 1)
 
 
 def grids(data: bytes, options: ReadOptions) -> list[Grid]:

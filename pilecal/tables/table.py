@@ -7,8 +7,9 @@ from itertools import islice
 from statistics import median
 
 from pilecal.core.errors import InputError
+from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Reading
-from pilecal.core.schema import Notice, listing
+from pilecal.core.schema import listing
 from pilecal.tables.body import check_widths, split_body
 from pilecal.tables.cells import Grid, Row, file_error, grids
 from pilecal.tables.headings import SEARCHED_ROWS, Heading, find_headings
@@ -99,10 +100,10 @@ def read_table(data: bytes, options: ReadOptions, choose: Chooser, expected: str
     numbers = {at: _settle(columns[at], found, decimal) for at, found in parsed.items()}
     if doubtful := [row.number for row in notes if any(map(looks_numeric, row.cells))]:
         message = f"Rows {listing(doubtful)} hold numbers, but were left out as notes, totals or "
-        warnings.append(Notice(code="skipped_rows", message=message + "rows with no readings."))
+        warnings.append(Code.SKIPPED_ROWS.notice(message + "rows with no readings."))
     if grid.encoding == "cp1252" and not options.encoding:
         message = "The file is not UTF-8 and was read as cp1252. If names look wrong, set encoding."
-        warnings.append(Notice(code="assumed_encoding", message=message))
+        warnings.append(Code.ASSUMED_ENCODING.notice(message))
     reading = Reading(
         format=grid.format,
         sheet=grid.sheet,
@@ -185,7 +186,7 @@ def _decimal_mark(
         raise InputError(where + "separator. Set decimal=point or decimal=comma.", "/decimal")
     ((mark, witness),) = hints.items()
     message = f"separator. {witness.title} has a decimal {mark}, so that was used. If wrong, set "
-    return mark, [Notice(code="assumed_decimal", message=f"{where}{message}decimal.")]
+    return mark, [Code.ASSUMED_DECIMAL.notice(f"{where}{message}decimal.")]
 
 
 def _plainly_points(columns: list[Column], cells: list[tuple[int, int, Number]]) -> bool:

@@ -8,12 +8,14 @@ from pydantic import ValidationError
 
 from pilecal import PilecalError, __version__
 from service.cli.calibrate import calibrate
+from service.cli.run import run
 from service.settings import Settings
 from worker import logs
 
-# The server's libraries are imported by the commands that need them: `calibrate` starts sooner.
+# Each command imports the libraries that it needs, so that --help and --version answer at once.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(calibrate)
+app.command()(run)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,20 +1,11 @@
 """`pilecal calibrate`: from a table of load tests to a table of factors, with no server."""
 
-import re
-from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
-from pilecal import Answer, InputError, read_dataset
-from pilecal.bias.fits import Fit
-from pilecal.datasets.reader import Upload
-from pilecal.factors.requests import new_seed
-from pilecal.running.plan import Plan
-from service.cli.printing import Calibrated
+from service.cli.files import AsJson, Report, check_report, source
 
 
 def _option(panel: str, text: str) -> Any:
@@ -34,7 +25,13 @@ def _number_or_word(text: str | None) -> float | str | None:
 
 def calibrate(
     file: Annotated[
-        Path, typer.Argument(exists=True, dir_okay=False, help="CSV, TSV, xlsx or xls.")
+        Path,
+        typer.Argument(
+            exists=True,
+            dir_okay=False,
+            allow_dash=True,
+            help="CSV, TSV, xlsx or xls, or - for standard input.",
+        ),
     ],
     target_beta: Annotated[
         list[float] | None, _option("Method", "Repeatable. Default: 2.33 and 3.")
@@ -78,20 +75,19 @@ def calibrate(
     ton: Annotated[str | None, _option("File", "metric, short or long.")] = None,
     component: Annotated[str | None, _option("File", "With qu_mpa: side or base.")] = None,
     mi: Annotated[float | None, _option("File", "With qu_mpa: Hoek–Brown m_i.")] = None,
-    report: Annotated[
-        Path | None, typer.Option(dir_okay=False, help="Write an HTML report.")
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
+    report: Report = None,
+    as_json: AsJson = False,
 ) -> None:
     """Calibrate every equation in a table of load tests. No server is needed."""
-    if report and report.exists() and report.samefile(file):
-        raise InputError("That is the table itself. Name another file.", "--report")
+    from service.cli.equations import calibrate_all
+
+    check_report(report, file)
     request = _given(
         target_beta=target_beta or (None if target_pf else [2.33, 3.0]),
         target_pf=target_pf,
         method=method,
         samples=samples,
-        seed=new_seed() if seed is None else seed,
+        seed=seed,
         estimator=estimator,
         loads=_given(
             preset=preset,
@@ -118,61 +114,6 @@ def calibrate(
         component=component,
         mi=mi,
     )
-    try:
-        upload = read_dataset(file, **reading)
-        plans, refused = _plans(upload, equation or list(upload.dataset.equations), tests, request)
-    except InputError as error:
-        raise _in_flags(error) from None
-    ranked = sorted(_run(plans).items(), key=lambda pair: -pair[1].results[-1].efficiency)
-    done = Calibrated(upload, dict(ranked), refused)
-    if report:
-        done.write_report(report, file.name)
-    if as_json:
-        done.print_json()
-    else:
-        done.print_table()
-    raise typer.Exit(1 if refused else 0)
-
-
-def _plans(
-    upload: Upload, names: list[str], tests: dict[str, Any], request: dict[str, Any]
-) -> tuple[dict[str, Plan], dict[str, str]]:
-    """An equation whose own tests are unusable is reported, and does not stop the others."""
-    plans, refused = {}, {}
-    groups = [*upload.dataset.groups(tests["group_by"])] if "group_by" in tests else [None]
-    of_the_tests = ["/resistance/dataset"] + ["/resistance/fit"] * (
-        tests.get("fit") in get_args(Fit)
-    )
-    of_the_tests += ["/resistance/lower_bound"] * (tests.get("lower_bound") in ("least", "mean"))
-    for equation, group in product(names, groups):
-        name = equation if group is None else f"{equation}, {group or '(blank)'}"
-        resistance = {"dataset": upload.dataset, "equation": equation, "group": group} | tests
-        try:
-            plans[name] = Plan("factors/single", request | {"resistance": resistance})
-        except InputError as error:
-            if any(pointer not in of_the_tests for pointer, _ in error.faults):
-                raise
-            refused[name] = error.faults[0][1]
-    return plans, refused
-
-
-def _in_flags(error: InputError) -> InputError:
-    """The same faults, naming flags where the service names fields."""
-
-    def flag(pointer: str) -> str:
-        name = re.sub(r"/\d+$", "", pointer).split("/")[-1]
-        return "" if name in ("", "file") else "--" + name.replace("_", "-")
-
-    return InputError.of(
-        [(flag(at), re.sub(r"\b(decimal|ton)=", r"--\1 ", why)) for at, why in error.faults]
-    )
-
-
-def _run(plans: dict[str, Plan]) -> dict[str, Answer[Any]]:
-    chunks = sum(plan.chunks for plan in plans.values() if plan.is_job)
-    console = Console(stderr=True)
-    with Progress(
-        console=console, transient=True, disable=not (chunks and console.is_terminal)
-    ) as bar:
-        task = bar.add_task("Simulating", total=chunks)
-        return {name: plan.answer(lambda: bar.advance(task)) for name, plan in plans.items()}
+    done = calibrate_all(source(file), reading, equation, tests, request)
+    done.show("Load tests" if str(file) == "-" else file.name, report, as_json)
+    raise typer.Exit(1 if done.refused else 0)

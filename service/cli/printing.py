@@ -1,88 +1,43 @@
-"""What `pilecal calibrate` prints and writes."""
+"""What the commands show while they work, and when they are done."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.progress import Progress
+from rich.text import Text
 
-from pilecal import Answer
-from pilecal.datasets.reader import Upload
-from pilecal.reports.document import Document, printable
+from pilecal.core.calculation import Answer
+from pilecal.reports.document import Page
+from pilecal.reports.html import report
+from pilecal.reports.text import as_text
+from pilecal.running.plan import Plan
 
 
-class Calibrated(NamedTuple):
-    upload: Upload
-    answers: dict[str, Answer[Any]]
-    """By equation, the most efficient first."""
-    refused: dict[str, str]
+def answers(plans: Sequence[Plan]) -> list[Answer[Any]]:
+    """With a progress bar on a terminal, if the work is long."""
+    chunks, console = sum(plan.chunks for plan in plans if plan.is_job), Console(stderr=True)
+    simulates = any(point.simulates for plan in plans for point in plan.points)
+    with Progress(
+        console=console, transient=True, disable=not (chunks and console.is_terminal)
+    ) as bar:
+        task = bar.add_task("Simulating" if simulates else "Calculating", total=chunks)
+        return [plan.answer(lambda: bar.advance(task)) for plan in plans]
 
-    def print_json(self) -> None:
-        equations = [{"name": name} | a.model_dump(mode="json") for name, a in self.answers.items()]
-        whole = {
-            "equations": equations,
-            "refused": self.refused,
-            "warnings": [notice.model_dump() for notice in self.upload.warnings],
-            "reading": self.upload.reading.model_dump(),
-        }
-        print(json.dumps(whole, indent=2))
 
-    def print_table(self) -> None:
-        console = Console(markup=False, highlight=False, emoji=False)
-        if not console.is_terminal:
-            console.width = 200
-        if self.answers:
-            console.print(self._table())
-        shared: dict[str, list[str]] = {}
-        for name, answer in self.answers.items():
-            for notice in answer.warnings:
-                shared.setdefault(notice.message, []).append(name)
-        lines = [f"Warning: {notice.message}" for notice in self.upload.warnings]
-        lines += [f"Warning, {', '.join(names)}: {text}" for text, names in shared.items()]
-        for line in lines:
-            console.print(printable(line), style="yellow", soft_wrap=True)
-        for name, reason in self.refused.items():
-            console.print(printable(f"Error, {name}: {reason}"), style="red", soft_wrap=True)
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
 
-    def write_report(self, path: Path, title: str) -> None:
-        from pilecal.reports.page import comparison
 
-        documents = [
-            Document("factors/single", answer.model_dump(mode="json"), name)
-            for name, answer in self.answers.items()
-        ]
-        notes = [notice.message for notice in self.upload.warnings]
-        notes += [f"{name} was refused: {reason}" for name, reason in self.refused.items()]
-        path.write_text(comparison(title, documents, notes), encoding="utf-8")
+def print_page(page: Page) -> None:
+    console = Console()
+    text = Text(as_text(page, min(console.width, 120) if console.is_terminal else 120))
+    text.highlight_regex(r"(?m)^Caution:", "bold yellow")
+    text.highlight_regex(r"\A(?s:.*?)\n\n", "bold")
+    console.print(text, soft_wrap=True)
 
-    def _table(self) -> Table:
-        first = next(iter(self.answers.values()))
-        inputs, bounded = first.inputs, first.results[0].phi_unbounded is not None
-        caption = f"Method {inputs['method']}, dead/live {inputs['loads']['dead_to_live']:.3g}"
-        if "seed" in inputs:
-            caption += f", {inputs['samples']:,} samples, seed {inputs['seed']}"
-        table = Table(
-            box=box.SIMPLE_HEAD,
-            caption=caption,
-            caption_justify="left",
-            pad_edge=False,
-            collapse_padding=True,
-        )
-        table.add_column("Equation", overflow="fold")
-        headings = ["Tests", "Bias", "V", "β", "φ", *["Unbounded"] * bounded, "90% interval"]
-        for heading in (*headings, "φ/bias", "Exact β"):
-            table.add_column(heading, justify="right", no_wrap=True)
-        for name, answer in self.answers.items():
-            for r in answer.results:
-                error = "" if r.standard_error is None else f" ±{r.standard_error:.1g}"
-                table.add_row(
-                    printable(name),
-                    *(str(r.count), f"{r.bias:.2f}", f"{r.cov:.2f}", f"{r.target_beta:.2f}"),
-                    f"{r.phi:.3f}{error}",
-                    *([f"{r.phi_unbounded:.3f}"] if bounded else []),
-                    "{:.2f}–{:.2f}".format(*r.phi_interval),
-                    *(f"{r.efficiency:.3f}", f"{r.achieved_beta:.2f}"),
-                )
-        return table
+
+def write_report(page: Page, path: Path) -> None:
+    path.write_text(report(page), encoding="utf-8")

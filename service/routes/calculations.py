@@ -15,7 +15,6 @@ from pilecal.core.calculation import Answer, Calculation
 from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, field
 from pilecal.load_tests.readings import ReadingsOptions
-from pilecal.random_field.fields import FIELD
 from pilecal.reports.document import Document
 from pilecal.running.plan import Plan
 from pilecal.running.registry import CALCULATIONS
@@ -128,10 +127,12 @@ def _quick_answer(name: str, body: bytes) -> Response | None:
 
 
 def _picture(name: str, body: bytes) -> Response:
-    from pilecal.reports.plots import plots
+    from pilecal.reports.canvas import image
 
     answer = Plan(name, parse_json(body)).answer()
-    png = plots(Document(name, answer.model_dump()))["field"].image("png")
+    png = image(
+        Document(name, answer.model_dump()).view().plots[str(CALCULATIONS[name].picture)], "png"
+    )
     # A picture has no room for warnings, and they must not be lost.
     headers = {"Pilecal-Warnings": ", ".join(notice.code for notice in answer.warnings)}
     return Response(png, headers=headers if answer.warnings else None, media_type="image/png")
@@ -156,7 +157,7 @@ def _add_route(calculation: Calculation) -> None:
             return await _from_table(request, calculation, await read_file(request, body), key)
         options = query(request, StoreQuery) if request.scope["query_string"] else _NO_OPTIONS
         accepted = request.headers.get("accept", "")
-        if calculation is FIELD and "image/png" in accepted and not options.store:
+        if calculation.picture and "image/png" in accepted and not options.store:
             return await run_in_threadpool(_picture, calculation.name, body)
         if not (options.store or key) and (response := _quick_answer(calculation.name, body)):
             return response
@@ -177,7 +178,7 @@ def _add_route(calculation: Calculation) -> None:
         description=calculation.request.__doc__,
         response_model=create_model(f"{calculation.result.__name__}Answer", __base__=answer),
         responses={
-            200: {"content": {"image/png": {}}} if calculation is FIELD else {},
+            200: {"content": {"image/png": {}}} if calculation.picture else {},
             201: {"model": Calibration, "description": "Stored, as `store=true` asked."},
             202: {"model": Calibration, "description": "A job. Poll its `Location`."},
             **documented(

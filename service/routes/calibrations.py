@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from pilecal.core.schema import Model, Notice, field, number
+from pilecal.core.schema import Model, field, number
 from pilecal.running.registry import find_calculation
 from pilecal.store.database import Record
 from pilecal.store.metadata import UNFINISHED, Status
@@ -22,13 +22,18 @@ router = APIRouter(prefix="/calibrations", tags=["Calibrations"])
 MISSING = documented(not_found="There is no such calibration.")
 
 
+class Failure(Model):
+    code: str = field("A stable name for the cause.")
+    message: str = field("What went wrong, and what to do.")
+
+
 class CalibrationEntry(Model):
     id: str = field("Its id.")
     name: str | None = field("The name that it was stored under.")
     calculation: str = field("The route that made it, less /v1/.")
     status: Status = field("Where it stands. The last three are final.")
     progress: float = field("The share of its chunks that are stored, from 0 to 1.")
-    error: Notice | None = field("Why it failed.")
+    error: Failure | None = field("Why it failed.")
     created_at: datetime = field("When it was submitted.")
     finished_at: datetime | None = field("When it ended.")
 

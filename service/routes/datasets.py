@@ -6,7 +6,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pilecal.bias.dataset import Dataset
-from pilecal.core.schema import Model, Notice, field
+from pilecal.core.notices import Notice
+from pilecal.core.schema import Model, field
 from pilecal.datasets.reader import read_dataset
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.datasets.summary import EquationSummary, SummaryOptions, summarise
@@ -48,11 +49,7 @@ class StoredDataset(DatasetEntry):
 
 
 def _present(record: Record, equations: list[EquationSummary], content: Dataset) -> StoredDataset:
-    doubts = [
-        Notice(code=notice.code, message=f"{equation.name}: {notice.message}")
-        for equation in equations
-        for notice in equation.warnings
-    ]
+    doubts = [notice.about(equation.name) for equation in equations for notice in equation.warnings]
     return StoredDataset(
         **{key: record[key] for key in (*DatasetEntry.model_fields, "reading")},
         equations=equations,

@@ -11,6 +11,7 @@ from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from pilecal.core.schema import Model, Text, field, suggestion
 from pilecal.reports.document import Document
+from pilecal.reports.html import POLICY, report
 from pilecal.store.database import NotFoundError
 from service import openapi
 from service.context import context
@@ -48,8 +49,6 @@ def _document(request: Request, id: str) -> Document:
 
 
 def _file(document: Document, content: str | bytes, media_type: str, suffix: str) -> Response:
-    from pilecal.reports.page import POLICY
-
     stem = re.sub(r"[^\w.-]+", "-", document.name or "").strip("-.")[:80] or str(document.id)
     plain = re.sub(r"[^A-Za-z0-9._-]", "_", stem)
     way = "inline" if suffix.endswith((".html", ".svg")) else "attachment"
@@ -64,10 +63,8 @@ def _file(document: Document, content: str | bytes, media_type: str, suffix: str
 
 @router.get("/report", summary="The calculation report, as one page", **_gives("text/html"))
 def get_report(request: Request, id: Id) -> Response:
-    from pilecal.reports.page import report
-
     document = _document(request, id)
-    return _file(document, report(document), "text/html", ".html")
+    return _file(document, report(document.page()), "text/html", ".html")
 
 
 @router.get(
@@ -93,9 +90,7 @@ def export_xlsx(request: Request, id: Id) -> Response:
 
 @router.get("/plots", summary="List its plots")
 def list_plots(request: Request, id: Id) -> Page[PlotEntry]:
-    from pilecal.reports.plots import plots
-
-    found = plots(_document(request, id))
+    found = _document(request, id).view().plots
     return Page(items=[PlotEntry(name=name, title=p.title) for name, p in found.items()], next=None)
 
 
@@ -105,10 +100,10 @@ def get_plot(
     id: Id,
     name: Annotated[str, Path(description="As /plots lists it.", examples=["phi-beta"])],
 ) -> Response:
-    from pilecal.reports.plots import plots
+    from pilecal.reports.canvas import svg
 
     document = _document(request, id)
-    found = plots(document)
+    found = document.view().plots
     if name not in found:
         raise NotFoundError(f"This calibration has no such plot. {suggestion(name, list(found))}")
-    return _file(document, found[name].svg(), "image/svg+xml", f"-{name}.svg")
+    return _file(document, svg(found[name]), "image/svg+xml", f"-{name}.svg")

@@ -8,7 +8,7 @@ import pytest
 
 from pilecal import PilecalError, calculate
 from pilecal.reports.document import Document
-from pilecal.reports.page import report
+from pilecal.reports.html import report
 from tests.specimens import specimens
 
 EXTREMES = [

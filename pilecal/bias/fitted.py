@@ -1,0 +1,78 @@
+"""The bias of a resistance as the engineering takes it: a lognormal, and the tests behind it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pilecal.bias.dataset import Dataset
+from pilecal.bias.fits import Fit, LogMoments, Sample
+from pilecal.bias.statistics import FEWEST_TESTS, outliers
+from pilecal.bias.tests import Tests
+from pilecal.core.notices import Notice
+from pilecal.reliability.variables import Lognormal
+
+
+@dataclass(frozen=True)
+class FittedTests:
+    tests: Tests
+    trim_sigma: float | None = None
+    asked_fit: Fit | None = None
+    tail_fraction: float | None = None
+
+    @cached_property
+    def dropped(self) -> list[int]:
+        return outliers(self.tests.values, self.tests.censored, self.trim_sigma)
+
+    @cached_property
+    def kept(self) -> list[int]:
+        return sorted(set(range(len(self.tests.values))) - set(self.dropped))
+
+    @cached_property
+    def sample(self) -> Sample:
+        return self.tests.sample(self.kept)
+
+    @property
+    def fit(self) -> Fit:
+        return self.asked_fit or self.sample.fits[0]
+
+    @cached_property
+    def lognormal(self) -> Lognormal:
+        return self.sample.fitted(self.fit, self.tail_fraction)
+
+    @cached_property
+    def other_fits(self) -> dict[str, Lognormal]:
+        return {fit: self.sample.fitted(fit) for fit in self.sample.fits if fit != self.fit}
+
+    @cached_property
+    def without_extremes(self) -> dict[int, Lognormal]:
+        """The fit without each of the lowest two and the highest two tests, by position."""
+        order, found = np.argsort(self.sample.values).tolist(), {}
+        for at in dict.fromkeys(order[:2] + order[-2:]):
+            rest = self.sample.without(at)
+            if rest.failures >= FEWEST_TESTS and self.fit in rest.fits:
+                found[self.kept[at]] = rest.fitted(self.fit, self.tail_fraction)
+        return found
+
+
+@dataclass(frozen=True)
+class Bias:
+    """Measured over predicted resistance."""
+
+    lognormal: Lognormal
+    bound: float
+    """The least possible bias, or zero."""
+    is_bounded: bool
+    """Whether a bound was asked for, if only one of zero."""
+    count: int | None
+    log_moments: LogMoments | None
+    """Where the number of tests is known."""
+    equation: str | None
+    warnings: list[Notice]
+    fitted: FittedTests | None = None
+    source: Dataset | None = None
+
+    def variable(self, share: float = 1.0) -> Lognormal:
+        if share == 1 and not self.bound:
+            return self.lognormal
+        return Lognormal(share * self.lognormal.mean, self.lognormal.cov, share * self.bound)

@@ -1,0 +1,130 @@
+"""Warnings: the one table of their codes, and the form in which an answer carries them."""
+
+from collections.abc import Mapping
+from enum import Enum, unique
+from typing import Any, Literal
+
+from pydantic import model_validator
+
+from pilecal.core.schema import Model, field
+
+Severity = Literal["note", "caution"]
+
+
+class Notice(Model):
+    """A reason to doubt a result, or a note of how it was made."""
+
+    code: str = field("A stable name for this kind of warning.")
+    message: str = field("What was found, and what to do about it.")
+    severity: Severity = field(
+        "A 'note' tells how the answer was made. A 'caution' is a reason to doubt it."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _severity_of_its_code(cls, data: Any) -> Any:
+        """Version 1.0 stored warnings without one."""
+        if isinstance(data, dict) and "severity" not in data:
+            known = Code.__members__.get(str(data.get("code")).upper())
+            return data | {"severity": known.severity if known else "caution"}
+        return data
+
+    def about(self, subject: str) -> "Notice":
+        return self.model_copy(update={"message": f"{subject}: {self.message}"})
+
+
+def _caution(meaning: str) -> tuple[Severity, str]:
+    return "caution", meaning
+
+
+def _note(meaning: str) -> tuple[Severity, str]:
+    return "note", meaning
+
+
+@unique
+class Code(Enum):
+    """Programs act on these, so none is ever renamed. docs/warnings.md gives the thresholds."""
+
+    # Factors and reliability
+    BELOW_TARGET = _caution("The design falls short of the target")
+    ABOVE_TARGET = _note("The design is safer than the target asks")
+    APPROXIMATE_BETA = _caution("The method's β is far from the exact one")
+    BETA_OUT_OF_RANGE = _caution("β is beyond what can be reported")
+    NOISY_ESTIMATE = _caution("The simulation has too few samples")
+    FACTOR_ABOVE_ONE = _caution("A factor is above 1")
+    RESTS_ON_BOUND = _caution("The design rests on the lower bound")
+    TEST_BELOW_BOUND = _caution("A test lies below the lower bound")
+    MEAN_BOUND = _caution("The bound is a mean, and so no floor")
+    MISSING_BOUNDS = _caution("Some tests have no bound of their own")
+    NEGATIVE_CORRELATION = _caution("A negative correlation raises the factors")
+    WRONG_COMPONENT = _caution("The statistics are named for another part of the pile")
+    NOT_CONVERGED = _note("The iteration did not settle")
+    OVERLOADED = _caution("The factored load is above the factored resistance")
+
+    # The tests behind a resistance
+    SMALL_SAMPLE = _caution("The tests are few")
+    FITS_DISAGREE = _caution("The choice of fit matters")
+    INFLUENTIAL_TEST = _caution("One test moves φ")
+    LOGNORMAL_REJECTED = _caution("The tests are not lognormal")
+    REPEATED_ROWS = _caution("A test may be entered twice")
+    TRIMMED = _note("Trimming dropped tests")
+    CENSORED_TESTS = _note("Some tests stopped before failure")
+    APPROXIMATE_INTERVAL = _note("The interval is approximate")
+    PHI_OUTSIDE_INTERVAL = _note("φ lies outside the interval of the logarithms")
+    NO_FACTOR = _caution("An equation or a group gives no φ")
+
+    # Reading a table
+    ASSUMED_ENCODING = _note("The text's encoding was assumed")
+    ASSUMED_DECIMAL = _caution("The decimal mark was assumed")
+    ASSUMED_UNIT = _caution("A unit was assumed")
+    BLANK_CELLS = _note("Rows with blank cells were left out")
+    SKIPPED_ROWS = _caution("Rows with numbers were left out")
+    UNUSED_COLUMN = _caution("A column that may matter was not used")
+
+    # Load tests
+    MISSING_INPUT = _note("Something is left out for want of an input")
+    NO_CAPACITY = _note("A criterion is not reached")
+    FAR_EXTRAPOLATION = _caution("A value lies far beyond the test")
+    POOR_FIT = _caution("The hyperbola fits badly")
+    NO_ZERO = _caution("The readings may lack their zero")
+    FALLING_MOVEMENT = _caution("The movement falls under load")
+    SMALL_MOVEMENT = _caution("The movement is too small for its unit")
+    SOFTENING = _caution("The load fell after its peak")
+    DOUBTFUL_STIFFNESS = _caution("The axial stiffness does not suit the pile")
+    DEAD_GAUGE = _caution("A gauge has gaps")
+    GAUGES_DISAGREE = _caution("Gauges at one depth disagree")
+    MODULUS_UNSETTLED = _caution("The tangent modulus does not settle")
+    NEGATIVE_FRICTION = _caution("A segment's friction is negative")
+    NO_BASE = _note("No gauge is near enough the toe")
+    BASE_INFERRED = _note("The base's force is inferred")
+    ASSUMED_LENGTH = _note("The pile's length was assumed")
+    EXTENDED_BRANCH = _note("The shorter branch was extended")
+    COMPRESSIBLE_PILE = _caution("The pile is too compressible for Kwon's curve")
+
+    # Rock sockets
+    OUTSIDE_DATA = _caution("An input is outside the tests behind the equations")
+    ASSUMED_MI = _caution("Hoek–Brown m_i was assumed")
+    ASSUMED_COMPONENT = _caution("Side or base was told from the size of the values")
+    GAP_IN_LAYERS = _caution("Part of the socket has no layer")
+    DEEP_SOCKET = _caution("The depth factor is above 3")
+
+    # Random fields
+    FIRST_ORDER_THEORY = _note("The theory is first-order")
+    THEORY_NEAR_SOUNDING = _caution("The sounding is too near for the method")
+    LONG_PILE = _caution("The pile is over 100 m long")
+    COARSE_CELLS = _caution("The cells are coarse for the pile")
+    HEAVY_TAILS = _caution("Importance sampling may understate p_f")
+    LAS_SHORT_CORRELATION = _caution("The cells are coarse for θ")
+    LAS_ANISOTROPY = _caution("The anisotropy is too great for LAS")
+    DISTANCE_ROUNDED = _note("The sounding was moved to a whole number of cells")
+
+    def __init__(self, severity: Severity, meaning: str) -> None:
+        self.severity = severity
+        self.meaning = meaning
+
+    def notice(self, message: str) -> Notice:
+        return Notice(code=self.name.lower(), message=message, severity=self.severity)
+
+
+def notices_of(messages: Mapping[Code, str]) -> list[Notice]:
+    return [code.notice(message) for code, message in messages.items()]

@@ -1,0 +1,7 @@
+"""The Python interface, which takes what a notebook has at hand."""
+
+from pilecal.library.answer import Answer
+from pilecal.library.calculating import calculate
+from pilecal.library.inputs import read_dataset
+
+__all__ = ["Answer", "calculate", "read_dataset"]

@@ -1,0 +1,46 @@
+"""A page as HTML that needs nothing else: a whole report, or a fragment for a notebook."""
+
+import jinja2
+
+from pilecal import catalogue
+from pilecal.core.view import Table
+from pilecal.core.wording import printable
+from pilecal.reports.document import Page
+
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def _classes(table: Table) -> list[str]:
+    """Of each column."""
+    return [
+        ("number" if table.is_numeric(at) else "text")
+        + (" answer" if name in table.answers else "")
+        for at, name in enumerate(table.headings)
+    ]
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
+)
+_TEMPLATES.filters |= {"classes": _classes, "printable": printable}
+
+
+def _render(template: str, page: Page) -> str:
+    from pilecal.reports.canvas import svg
+
+    sources = dict.fromkeys(key for paragraph in page.view.method for key in paragraph.sources)
+    return _TEMPLATES.get_template(template).render(
+        page=page,
+        view=page.view,
+        plots=[svg(plot) for plot in page.view.plots.values()],
+        references=[catalogue.source(key) for key in sources],
+        policy=POLICY,
+    )
+
+
+def report(page: Page) -> str:
+    return _render("report.html", page)
+
+
+def fragment(page: Page) -> str:
+    return _render("notebook.html", page)

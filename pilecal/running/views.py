@@ -1,0 +1,146 @@
+"""The view of any answer, fresh or stored. A sweep's is built from its calculation's."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from functools import partial
+from statistics import median
+from typing import TYPE_CHECKING, Any
+
+from pilecal.core.calculation import Calculation, Json, Sweepable
+from pilecal.core.cases import Case, cautions_first, gist, side_by_side
+from pilecal.core.notices import Notice
+from pilecal.core.plot import MOST_SERIES, Plot, logarithmic
+from pilecal.core.schema import validate
+from pilecal.core.view import MOST_ROWS, View, first_rows
+from pilecal.core.wording import factor, figures, label, short
+from pilecal.running.combining import MORE_ALIKE, SUMMARISED
+from pilecal.running.sweep import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PLACE = re.compile(r"^At [\w.]+ = .*?(?: and \d+ more)?: (?=[A-Z'φβ]|phi)")
+
+
+def view_of(calculation: Calculation, answer: Json) -> View:
+    inputs, results = answer["inputs"], answer["results"]
+    if "sweep" in inputs and issubclass(calculation.request, Sweepable):
+        return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
+    typed = [calculation.result(**result) for result in results]
+    return calculation.view(validate(calculation.request, inputs), typed)
+
+
+def warnings_of(answer: Json) -> list[Notice]:
+    """Each said once, with cautions before notes."""
+    notices = [Notice(**notice) for notice in answer["warnings"]]
+    if "sweep" not in answer["inputs"]:
+        return cautions_first(notices)
+    points = {json.dumps(r["at"]): r.get("warning_codes") or [] for r in answer["results"]}
+    counts = Counter(code for codes in points.values() for code in codes)
+    distinct: dict[tuple[str, str], Notice] = {}
+    for notice in notices:
+        if not notice.message.endswith(MORE_ALIKE):
+            distinct.setdefault((notice.code, gist(_PLACE.sub("", notice.message))), notice)
+    found = []
+    for notice in cautions_first(distinct.values()):
+        if counts[notice.code] > 1 and _PLACE.match(notice.message):
+            tally = f"{counts[notice.code]:,} of the {len(points):,} cases have this warning."
+            notice = notice.model_copy(update={"message": f"{notice.message}\n{tally}"})
+        found.append(notice)
+    return found
+
+
+def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: list[Json]) -> View:
+    request = calculation.request
+    assert issubclass(request, Sweepable)
+    headings = {path: request.heading(path, inputs) for path in inputs["sweep"]}
+    cases, start = [], 0
+    for number, point in enumerate(sweep.points):
+        own = results[start : start + point.result_count()]
+        # The last point shows which of the facts under the table do not hold for all.
+        if start < MOST_ROWS or number == len(sweep.points) - 1:
+            view = calculation.view(point, [calculation.result(**result) for result in own])
+            cases.append(Case(_lead(own[0], headings), view))
+        start += len(own)
+    view = side_by_side(_conclusion(results, headings, len(sweep.points)), cases)
+    table = view.table
+    if len(results) > MOST_ROWS:
+        table = replace(table, rows=table.rows[:MOST_ROWS], note=first_rows(len(results)))
+    of_inputs = {name for case in cases for name, plot in case.view.plots.items() if plot.data}
+    plots = {name: plot for name, plot in view.plots.items() if name in of_inputs}
+    plots["sweep"] = Plot("The sweep", partial(_draw, results, headings))
+    return replace(view, table=table, plots=plots)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{label(key)} {_text(inner)}" for key, inner in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _lead(result: Json, headings: dict[str, str]) -> dict[str, str]:
+    return {
+        headings[path]: short(_text(value), 80) or "(blank)" for path, value in result["at"].items()
+    }
+
+
+def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> str:
+    names, target = [name for name in SUMMARISED if name in results[0]], ""
+    if not names:
+        return f"The table gives each of the {points:,} cases."
+    if "target_beta" in results[0] and not {"target_beta", "target_pf"} & set(headings):
+        highest = max(result["target_beta"] for result in results)
+        results = [result for result in results if result["target_beta"] == highest]
+        target = f" at β = {figures(highest)}"
+    spans = []
+    for name in names:
+        values = [result[name] for result in results]
+        low, high = factor(min(values)), factor(max(values))
+        spans.append(
+            f"{label(name)} " + (f"is {low}" if low == high else f"runs from {low} to {high}")
+        )
+    least = _lead(min(results, key=lambda result: result[names[0]]), headings)
+    where = ", ".join(f"{heading} = {value}" for heading, value in least.items())
+    return (
+        f"Over {points:,} cases{target}, {' and '.join(spans)}. "
+        f"The least {label(names[0])} is at {where}."
+    )
+
+
+def _draw(results: list[Json], headings: dict[str, str], axes: "Axes") -> None:
+    """Against the numeric field that has the most values, with a line for each of the rest."""
+    values = {path: [result["at"][path] for result in results] for path in headings}
+    numeric = {p: all(isinstance(v, int | float) for v in own) for p, own in values.items()}
+    counts = {path: len(set(map(_text, own))) for path, own in values.items()}
+    along = max(values, key=lambda path: (numeric[path], counts[path]))
+    names = [name for name in SUMMARISED if name in results[0]]
+    targets = len({result.get("target_beta") for result in results}) > 1
+    series = defaultdict(list)
+    for result, x in zip(results, values[along], strict=True):
+        others = [
+            f"{headings[path]} {_text(value)}" if numeric[path] else short(_text(value), 24)
+            for path, value in result["at"].items()
+            if path != along and counts[path] > 1
+        ]
+        if targets and not {"target_beta", "target_pf"} & set(values):
+            others.append(f"β {result['target_beta']:.3g}")
+        for name in names:
+            key = ", ".join([*others, label(name)] if len(names) > 1 else others)
+            series[key].append((x if numeric[along] else short(_text(x), 22), result[name]))
+    for key, points in list(series.items())[:MOST_SERIES]:
+        if numeric[along]:
+            points, style = sorted(points), "o-" if len(points) <= 30 else "-"
+        else:
+            points, style = points[:30], "o"
+        axes.plot(*zip(*points, strict=True), style, label=short(key, 60) or None)
+    if not numeric[along]:
+        axes.tick_params("x", labelrotation=20)
+        axes.margins(0.15, 0.3)
+    elif min(values[along]) > 0 and max(values[along]) > 5 * median(values[along]):
+        logarithmic(axes, "x")
+    more = f"; the first {MOST_SERIES} of {len(series)} lines" if len(series) > MOST_SERIES else ""
+    axes.set(xlabel=short(headings[along]) + more, ylabel="β" if names == ["beta"] else "φ")
