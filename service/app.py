@@ -70,10 +70,11 @@ def create_app(settings: Settings) -> FastAPI:
     metrics = Metrics(store)
     app.state.context = Context(settings, store, dispatcher, metrics)
     app.add_middleware(Gate, access=Access(settings), metrics=metrics)
-    for routes in (calculations, datasets, calibrations, reports, catalogue):
+    app.include_router(calculations.router(), prefix="/v1", responses=V1_PROBLEMS)
+    for routes in (datasets, calibrations, reports, catalogue):
         app.include_router(routes.router, prefix="/v1", responses=V1_PROBLEMS)
     app.include_router(operation.router)
     app.add_route("/", lambda _: RedirectResponse("docs"), include_in_schema=False)
     problems.install(app)
-    openapi.install(app, [problems.Problem, *(c.request for c in CALCULATIONS.values())])
+    openapi.install(app, list(CALCULATIONS.values()))
     return app

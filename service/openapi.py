@@ -1,16 +1,42 @@
 """The OpenAPI schema of the bodies and parameters that the routes parse for themselves."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
+from pilecal.core.calculation import Calculation
 from pilecal.core.schema import Model
+from service.problems import Problem
+from service.typed import calibration_model
 
 REFERENCE = "#/components/schemas/{model}"
 Schema = dict[str, Any]
+BYTES = {"type": "string", "format": "binary"}
+ANY_FILE = "application/octet-stream"
+FORM_LISTS = ("gauge_depths_m", "gauges")
+"""The lists that may be given beside a table. The table itself gives the others."""
+
+
+def reference(model: str) -> Schema:
+    return {"$ref": REFERENCE.format(model=model)}
+
+
+def _describe_default(rules: Schema) -> None:
+    """State a default in words, and as `x-default`.
+
+    Given `default`, openapi-typescript requires the field, and Swagger UI and generated clients
+    send the value as if it had been chosen.
+    """
+    default = rules.pop("default", None)
+    if default is None:
+        return
+    rules["x-default"] = default
+    if not isinstance(default, dict | list):
+        rules["description"] += f" By default {json.dumps(default)}."
 
 
 def parameters(model: type[Model]) -> list[Schema]:
@@ -19,40 +45,75 @@ def parameters(model: type[Model]) -> list[Schema]:
     for name, rules in schema["properties"].items():
         rules = {key: value for key, value in rules.items() if value is not None}
         rules |= rules.pop("anyOf", [{}])[0]  # a query cannot say null
+        _describe_default(rules)
         required = name in schema.get("required", [])
         parameter = {"name": name, "in": "query", "required": required, "schema": rules}
         found.append(parameter | {"description": rules["description"]})
     return found
 
 
-def json_body(model: type[Model], example: Schema) -> Schema:
-    schema = {"$ref": REFERENCE.format(model=model.__name__)}
-    return {
-        "required": True,
-        "content": {"application/json": {"schema": schema, "example": example}},
-    }
+def json_content(model: type[Model], example: Schema) -> Schema:
+    return {"application/json": {"schema": reference(model.__name__), "example": example}}
 
 
 def form(*models: type[Model]) -> Schema:
     """A table as the field `file`, beside the models' numbers and words."""
-    fields = [
-        p
-        for model in models
-        for p in parameters(model)
-        if p["schema"].get("type") in ("number", "string")
-    ]
-    file = {"type": "string", "format": "binary", "description": "CSV, TSV, xlsx or xls."}
+    properties = {"file": BYTES | {"description": "CSV, TSV, xlsx or xls."}}
+    required = ["file"]
+    for parameter in (p for model in models for p in parameters(model)):
+        name, rules = parameter["name"], parameter["schema"]
+        if name in FORM_LISTS:
+            properties[name] = {"type": "string", "description": f"{rules['description']} As JSON."}
+        elif rules.get("type") in ("number", "integer", "boolean", "string"):
+            properties[name] = rules
+            if parameter["required"]:
+                required.append(name)
     schema = {
         "type": "object",
-        "properties": {"file": file} | {p["name"]: p["schema"] for p in fields},
-        "required": ["file", *(p["name"] for p in fields if p["required"])],
+        # Without an example, Swagger UI fills a field with its least value or its first choice.
+        "properties": {name: rules | {"example": ""} for name, rules in properties.items()},
+        "required": required,
     }
     return {"multipart/form-data": {"schema": schema}}
 
 
 def file_body(example: str) -> Schema:
-    raw = {"text/csv": {"schema": {"type": "string"}, "example": example}}
-    return {"required": True, "content": raw | form()}
+    raw = {"schema": BYTES | {"description": "The file itself, under any content type."}}
+    return {"required": True, "content": form() | {ANY_FILE: raw | {"example": example}}}
+
+
+def gives(media_type: str, schema: Schema) -> dict[int | str, Schema]:
+    return {200: {"content": {media_type: {"schema": schema}}}}
+
+
+def gives_file(media_type: str) -> dict[int | str, Schema]:
+    if media_type.startswith("text/"):
+        return gives(media_type, {"type": "string"})
+    # A generator that does not know the file's own type takes the general one.
+    return {200: {"content": {kind: {"schema": BYTES} for kind in (media_type, ANY_FILE)}}}
+
+
+def _definitions(models: Sequence[type[Model]]) -> Schema:
+    _, schema = models_json_schema([(m, "validation") for m in models], ref_template=REFERENCE)
+    return dict(schema["$defs"])
+
+
+def _components(calculations: Sequence[Calculation]) -> Schema:
+    """Those that FastAPI cannot see: requests, problems, and a calibration of any calculation."""
+    requests = _definitions([calculation.request for calculation in calculations])
+    for model in requests.values():
+        for rules in model.get("properties", {}).values():
+            _describe_default(rules)
+    members = {c.name: reference(calibration_model(c).__name__) for c in calculations}
+    calibration = {
+        "description": "A stored calculation or a job. `calculation` tells the type of `result`.",
+        "oneOf": list(members.values()),
+        "discriminator": {
+            "propertyName": "calculation",
+            "mapping": {name: member["$ref"] for name, member in members.items()},
+        },
+    }
+    return requests | _definitions([Problem]) | {"Calibration": calibration}
 
 
 def _tidy(node: Any) -> None:
@@ -66,7 +127,7 @@ def _tidy(node: Any) -> None:
             _tidy(child)
 
 
-def install(app: FastAPI, models: Iterable[type[Model]]) -> None:
+def install(app: FastAPI, calculations: Sequence[Calculation]) -> None:
     def build() -> Schema:
         if app.openapi_schema is None:
             schema = get_openapi(
@@ -76,8 +137,7 @@ def install(app: FastAPI, models: Iterable[type[Model]]) -> None:
                 routes=app.routes,
                 separate_input_output_schemas=False,
             )
-            _, own = models_json_schema([(m, "validation") for m in models], ref_template=REFERENCE)
-            schema["components"]["schemas"] |= own["$defs"]
+            schema["components"]["schemas"] |= _components(calculations)
             schema["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
             for path, operations in schema["paths"].items():
                 for operation in operations.values():

@@ -88,8 +88,8 @@ def as_fields(model: type[Model], pairs: Iterable[tuple[str, str]]) -> dict[str,
 
 
 async def read_file(request: Request, body: bytes) -> File:
-    """A file sent as the multipart field `file`, or as the raw body."""
-    parameters = request.query_params.multi_items()
+    """A file sent as the multipart field `file`, or as the raw body. Blank means absent."""
+    parameters = [(k, v) for k, v in request.query_params.multi_items() if v]
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return File(body, None, parameters)
 
@@ -104,15 +104,28 @@ async def read_file(request: Request, body: bytes) -> File:
         ) from None
     try:
         file = form.get("file")
-        if file is None:
+        if not file:
             raise InputError("Send the table in a form field named 'file'.", "/file")
-        parameters += [(k, v) for k, v in form.multi_items() if k != "file" and isinstance(v, str)]
+        parameters += [
+            (k, v) for k, v in form.multi_items() if k != "file" and isinstance(v, str) and v
+        ]
         if isinstance(file, str):
             return File(file.encode(errors="replace"), None, parameters)
         name = "".join(filter(str.isprintable, file.filename or ""))[:200]
         return File(await file.read(), name or None, parameters)
     finally:
         await form.close()
+
+
+def is_self_contained(node: Any) -> bool:
+    """Whether a request has neither a dataset to read nor a sweep to expand."""
+    if isinstance(node, dict):
+        if node.get("dataset") is not None or node.get("sweep") is not None:
+            return False
+        node = node.values()
+    elif not isinstance(node, list):
+        return True
+    return all(map(is_self_contained, node))
 
 
 def with_datasets(request: Any, store: Store) -> Any:

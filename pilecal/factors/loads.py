@@ -1,9 +1,9 @@
 """The loads of a request: a preset, or explicit statistics."""
 
 from functools import lru_cache
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from pilecal import catalogue
 from pilecal.core.errors import InputError
@@ -24,6 +24,29 @@ class Load(Model):
     distribution: Literal["lognormal", "normal", "gumbel"] = field("Distribution.", "lognormal")
 
 
+def _nothing_required(schema: dict[str, Any]) -> None:
+    del schema["required"], schema["properties"]["distribution"]["default"]
+
+
+class LoadPart(Load):
+    """Beside a named preset, the fields of a load that differ from the preset's."""
+
+    model_config = ConfigDict(json_schema_extra=_nothing_required)
+
+
+# The schema describes loads as they are given, before the preset fills them in.
+_GivenLoad = Annotated[
+    Load, BeforeValidator(lambda load: load, json_schema_input_type=Load | LoadPart | None)
+]
+
+
+def _numbers_take_null(schema: dict[str, Any]) -> None:
+    for rules in schema["properties"].values():
+        if rules.get("type") == "number":
+            within = {key: rules.pop(key) for key in ("type", "minimum", "maximum")}
+            rules["anyOf"] = [within, {"type": "null"}]
+
+
 @lru_cache(maxsize=256)
 def _variable(distribution: str, mean: float, cov: float) -> Variable:
     return DISTRIBUTIONS[distribution](mean, cov)
@@ -32,12 +55,14 @@ def _variable(distribution: str, mean: float, cov: float) -> Variable:
 class Loads(Model):
     """Dead and live load. Whatever is given overrides the preset."""
 
+    model_config = ConfigDict(json_schema_extra=_numbers_take_null)
+
     preset: str | None = field(
         f"One of {', '.join(catalogue.entries('loads'))}. {DEFAULT_PRESET} by default.",
         None,
     )
-    dead: Load = field("The dead load. Beside a named preset, a part of it is enough.", None)
-    live: Load = field("The live load. Beside a named preset, a part of it is enough.", None)
+    dead: _GivenLoad = field("The dead load. Beside a named preset, a part of it is enough.", None)
+    live: _GivenLoad = field("The live load. Beside a named preset, a part of it is enough.", None)
     dead_to_live: float = number("ρ, nominal dead over nominal live load.", 0, 20, None)
     span_m: float | None = number("Bridge span in m, which sets ρ instead.", 0, 347, None)
     importance_factor: float = number("I, which multiplies the factored load.", 0.5, 2, 1.0)

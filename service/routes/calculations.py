@@ -4,14 +4,13 @@ import hashlib
 import json
 import logging
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
-from pydantic import create_model
 
-from pilecal.core.calculation import Answer, Calculation
+from pilecal.core.calculation import Calculation
 from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, field
 from pilecal.load_tests.readings import ReadingsOptions
@@ -24,9 +23,9 @@ from pilecal.store.database import Record
 from service import openapi
 from service.context import Context, context
 from service.parsing import (
-    File,
     Name,
     as_fields,
+    is_self_contained,
     is_table,
     parse_json,
     parse_parameters,
@@ -36,20 +35,24 @@ from service.parsing import (
     with_datasets,
 )
 from service.problems import documented
-from service.routes.calibrations import Calibration, present
+from service.routes.calibrations import present
+from service.typed import answer_model, calibration_model
+
+_Endpoint = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class _PlainRoute(APIRoute):
     """For endpoints that parse for themselves. Looking for dependencies costs them a tenth."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+    def get_route_handler(self) -> _Endpoint:
         return self.endpoint
 
 
-router = APIRouter(tags=["Calculations"], route_class=_PlainRoute)
 log = logging.getLogger("pilecal.service")
 QUICK_SECONDS = 0.002
 """Below this, handing over to a thread would cost much of what the work does."""
+SMALL_BYTES = 2000
+"""A longer body is read in a thread."""
 
 IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
@@ -67,49 +70,57 @@ class StoreQuery(Model):
 _NO_OPTIONS = StoreQuery()
 
 
-def _json(model: Model, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    return Response(model.model_dump_json(), status, headers, "application/json")
+class _Submission(NamedTuple):
+    calculation: str
+    fields: Any
+    table: bytes | None
+    options: StoreQuery
+    key: str | None
+
+
+def _json(model: Model) -> Response:
+    return Response(model.model_dump_json(), media_type="application/json")
 
 
 def _stored(record: Record) -> Response:
     location = {"Location": f"/v1/calibrations/{record['id']}"}
-    return _json(present(record), 202 if record["chunks_total"] else 201, location)
+    return present(record, 202 if record["chunks_total"] else 201, location)
 
 
-def _idempotency(key: str | None, *submission: Any) -> Idempotency | None:
+def _idempotency(submission: _Submission) -> Idempotency | None:
+    name, fields, table, options, key = submission
     if not key:
         return None
     if len(key) > 200 or not key.isprintable():
         raise InputError("Use at most 200 printable characters.", "/Idempotency-Key")
-    digest = hashlib.sha256(json.dumps(submission, default=bytes.hex).encode()).hexdigest()
-    return Idempotency(key, digest)
+    content = json.dumps([name, options.name, fields, (table or b"").hex()])
+    return Idempotency(key, hashlib.sha256(content.encode()).hexdigest())
 
 
-def _respond(
-    parts: Context,
-    name: str,
-    body: bytes,
-    options: StoreQuery,
-    key: str | None,
-    fields: dict[str, Any] | None = None,
-) -> Response:
-    """With `fields`, the body is a table."""
+def _queue(parts: Context, plan: Plan, name: str | None, idempotency: Idempotency | None) -> Record:
     calibrations = parts.store.calibrations
-    raw, table = (parse_json(body), None) if fields is None else (fields, body)
-    idempotency = _idempotency(key, name, options.name, raw, table or b"")
+    if sum(calibrations.unfinished().values()) >= (most := parts.settings.max_waiting_jobs):
+        detail = f"{most} jobs are waiting already. Try again later, or cancel some."
+        raise HTTPException(429, detail, {"Retry-After": "30"})
+    record = calibrations.add(
+        plan.calculation.name, name, plan.inputs, chunks_total=plan.chunks, idempotency=idempotency
+    )
+    log.info("Queued job=%s, of %d chunks.", record["id"], plan.chunks)
+    parts.dispatcher.nudge()
+    return record
+
+
+def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) -> Response:
+    """This waits on the database and on the work, so it belongs in a thread."""
+    name, fields, table, options, _ = submission
+    calibrations = parts.store.calibrations
+    idempotency = _idempotency(submission)
     if idempotency and (earlier := calibrations.submitted(idempotency)):
         return _stored(earlier)
-    plan = Plan(name, with_datasets(raw, parts.store), table)
+    if plan is None:
+        plan = Plan(name, with_datasets(fields, parts.store), table)
     if plan.is_job:
-        if sum(calibrations.unfinished().values()) >= (most := parts.settings.max_waiting_jobs):
-            detail = f"{most} jobs are waiting already. Try again later, or cancel some."
-            raise HTTPException(429, detail, {"Retry-After": "30"})
-        record = calibrations.add(
-            name, options.name, plan.inputs, chunks_total=plan.chunks, idempotency=idempotency
-        )
-        log.info("Queued job=%s, of %d chunks.", record["id"], plan.chunks)
-        parts.dispatcher.nudge()
-        return _stored(record)
+        return _stored(_queue(parts, plan, options.name, idempotency))
     answer = plan.answer()
     if not options.store:
         return _json(answer)
@@ -117,14 +128,6 @@ def _respond(
     return _stored(
         calibrations.add(name, options.name, plan.inputs, result=result, idempotency=idempotency)
     )
-
-
-def _quick_answer(name: str, body: bytes) -> Response | None:
-    """Answer on the event loop what is plainly small and needs no database."""
-    if len(body) > 2000 or any(word in body for word in (b"dataset", b"sweep", b"\\")):
-        return None
-    plan = Plan(name, parse_json(body))
-    return None if plan.is_job or plan.seconds > QUICK_SECONDS else _json(plan.answer())
 
 
 def _picture(name: str, body: bytes) -> Response:
@@ -138,48 +141,65 @@ def _picture(name: str, body: bytes) -> Response:
 
 
 async def _from_table(
-    request: Request, calculation: Calculation, file: File, key: str | None
+    request: Request, calculation: Calculation, body: bytes, key: str | None
 ) -> Response:
+    file = await read_file(request, body)
     storing = [pair for pair in file.parameters if pair[0] in StoreQuery.model_fields]
     fields = as_fields(calculation.request, (p for p in file.parameters if p not in storing))
     options = parse_parameters(StoreQuery, storing)
-    return await run_in_threadpool(
-        _respond, context(request), calculation.name, file.data, options, key, fields
-    )
+    submission = _Submission(calculation.name, fields, file.data, options, key)
+    return await run_in_threadpool(_respond, context(request), submission)
 
 
-def _add_route(calculation: Calculation) -> None:
+async def _from_json(
+    request: Request, name: str, body: bytes, options: StoreQuery, key: str | None
+) -> Response:
+    """Work that is small, quick and needs no database is answered on the event loop."""
+    small = len(body) <= SMALL_BYTES
+    fields = parse_json(body) if small else await run_in_threadpool(parse_json, body)
+    plan = None
+    if small and not (options.store or key) and is_self_contained(fields):
+        plan = Plan(name, fields)
+        if not plan.is_job and plan.seconds <= QUICK_SECONDS:
+            return _json(plan.answer())
+    submission = _Submission(name, fields, None, options, key)
+    return await run_in_threadpool(_respond, context(request), submission, plan)
+
+
+def _endpoint(calculation: Calculation) -> _Endpoint:
     async def endpoint(request: Request) -> Response:
         body = await read_body(request)
         key = request.headers.get("idempotency-key")
         if calculation.reader and is_table(request, body):
-            return await _from_table(request, calculation, await read_file(request, body), key)
+            return await _from_table(request, calculation, body, key)
         options = query(request, StoreQuery) if request.scope["query_string"] else _NO_OPTIONS
         accepted = request.headers.get("accept", "")
         if calculation is FIELD and "image/png" in accepted and not options.store:
             return await run_in_threadpool(_picture, calculation.name, body)
-        if not (options.store or key) and (response := _quick_answer(calculation.name, body)):
-            return response
-        return await run_in_threadpool(
-            _respond, context(request), calculation.name, body, options, key
-        )
+        return await _from_json(request, calculation.name, body, options, key)
 
-    body = openapi.json_body(calculation.request, calculation.example)
+    return endpoint
+
+
+def _add_route(router: APIRouter, calculation: Calculation) -> None:
+    content = openapi.json_content(calculation.request, calculation.example)
     if calculation.reader:
-        body["content"] |= openapi.form(calculation.request, ReadingsOptions)
-    answer = Answer[calculation.result]  # type: ignore[name-defined]
+        content = openapi.form(calculation.request, ReadingsOptions) | content
+    stored = calibration_model(calculation)
     router.add_api_route(
         f"/{calculation.name}",
-        endpoint,
+        _endpoint(calculation),
         methods=["POST"],
         name=calculation.name.replace("/", "_").replace("-", "_"),
         summary=calculation.title,
         description=calculation.request.__doc__,
-        response_model=create_model(f"{calculation.result.__name__}Answer", __base__=answer),
+        response_model=answer_model(calculation.result),
         responses={
-            200: {"content": {"image/png": {}}} if calculation is FIELD else {},
-            201: {"model": Calibration, "description": "Stored, as `store=true` asked."},
-            202: {"model": Calibration, "description": "A job. Poll its `Location`."},
+            200: {"content": {"image/png": {"schema": openapi.BYTES}}}
+            if calculation is FIELD
+            else {},
+            201: {"model": stored, "description": "Stored, as `store=true` asked."},
+            202: {"model": stored, "description": "A job. Poll its `Location`."},
             **documented(
                 too_many_requests="Too many jobs are waiting. See Retry-After.",
                 bad_request="The body is malformed.",
@@ -188,10 +208,14 @@ def _add_route(calculation: Calculation) -> None:
         },
         openapi_extra={
             "parameters": [*openapi.parameters(StoreQuery), IDEMPOTENCY_KEY],
-            "requestBody": body,
+            "requestBody": {"required": True, "content": content},
         },
     )
 
 
-for _calculation in CALCULATIONS.values():
-    _add_route(_calculation)
+def router() -> APIRouter:
+    """From the table as it stands now."""
+    routes = APIRouter(tags=["Calculations"], route_class=_PlainRoute)
+    for calculation in CALCULATIONS.values():
+        _add_route(routes, calculation)
+    return routes

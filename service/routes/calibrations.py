@@ -2,14 +2,12 @@
 
 import asyncio
 import time
-from datetime import datetime
-from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from pilecal.core.schema import Model, Notice, field, number
-from pilecal.running.registry import find_calculation
+from pilecal.core.schema import Model, field, number
+from pilecal.running.registry import CALCULATIONS, find_calculation
 from pilecal.store.database import Record
 from pilecal.store.metadata import UNFINISHED, Status
 from service import openapi
@@ -17,27 +15,11 @@ from service.context import context
 from service.parsing import Name, query
 from service.problems import documented
 from service.routes.paging import Id, Page, PageQuery, link
+from service.typed import Calibration, CalibrationEntry, calibration_model
 
 router = APIRouter(prefix="/calibrations", tags=["Calibrations"])
 MISSING = documented(not_found="There is no such calibration.")
-
-
-class CalibrationEntry(Model):
-    id: str = field("Its id.")
-    name: str | None = field("The name that it was stored under.")
-    calculation: str = field("The route that made it, less /v1/.")
-    status: Status = field("Where it stands. The last three are final.")
-    progress: float = field("The share of its chunks that are stored, from 0 to 1.")
-    error: Notice | None = field("Why it failed.")
-    created_at: datetime = field("When it was submitted.")
-    finished_at: datetime | None = field("When it ended.")
-
-
-class Calibration(CalibrationEntry):
-    request: dict[str, Any] = field("The request, in canonical form.")
-    result: dict[str, Any] | None = field(
-        "Once it has succeeded, what an inline call would answer."
-    )
+FOUND = openapi.gives("application/json", openapi.reference("Calibration"))
 
 
 def _with_progress(record: Record) -> Record:
@@ -46,8 +28,13 @@ def _with_progress(record: Record) -> Record:
     return record | {"progress": done / steps}
 
 
-def present(record: Record) -> Calibration:
-    return Calibration.model_validate(_with_progress(record), extra="ignore")
+def present(record: Record, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """A result passes through its model, which fills in what an earlier release did not store."""
+    calculation = CALCULATIONS.get(record["calculation"])
+    model = calibration_model(calculation) if calculation else Calibration
+    columns = _with_progress(record)
+    found = model.model_validate({key: columns[key] for key in model.model_fields})
+    return Response(found.model_dump_json(), status, headers, "application/json")
 
 
 class ListQuery(PageQuery):
@@ -76,10 +63,10 @@ def list_calibrations(request: Request) -> Page[CalibrationEntry]:
 @router.get(
     "/{id}",
     summary="Read a calibration, or wait for it",
-    responses=MISSING,
+    responses=FOUND | MISSING,
     openapi_extra={"parameters": openapi.parameters(WaitQuery)},
 )
-async def get_calibration(request: Request, id: Id) -> Calibration:
+async def get_calibration(request: Request, id: Id) -> Response:
     parts = context(request)
     get = parts.store.calibrations.get
     deadline, pause = time.monotonic() + query(request, WaitQuery).wait, 0.02
@@ -88,21 +75,21 @@ async def get_calibration(request: Request, id: Id) -> Calibration:
         if status not in UNFINISHED or await request.is_disconnected():
             break
         await asyncio.sleep(min(pause := min(1.5 * pause, 0.25), left))
-    return present(await run_in_threadpool(get, id))
+    return await run_in_threadpool(lambda: present(get(id)))
 
 
 @router.post(
     "/{id}/cancel",
     summary="Cancel a job",
-    responses=MISSING | documented(conflict="It has already succeeded or failed."),
+    responses=FOUND | MISSING | documented(conflict="It has already succeeded or failed."),
 )
-def cancel_calibration(request: Request, id: Id) -> Calibration:
+def cancel_calibration(request: Request, id: Id) -> Response:
     calibrations = context(request).store.calibrations
     calibrations.end(id, "cancelled")
-    found = present(calibrations.get(id))
-    if found.status != "cancelled":
-        raise HTTPException(409, f"This calibration has already {found.status}. DELETE removes it.")
-    return found
+    record = calibrations.get(id)
+    if (status := record["status"]) != "cancelled":
+        raise HTTPException(409, f"This calibration has already {status}. DELETE removes it.")
+    return present(record)
 
 
 @router.delete(

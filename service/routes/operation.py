@@ -5,6 +5,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from pilecal import __version__
 from pilecal.core.schema import Model, field
+from service import openapi
 from service.context import context
 from service.problems import documented
 
@@ -39,7 +40,7 @@ def ready(request: Request) -> Health:
     "/metrics",
     summary="Prometheus metrics",
     response_class=Response,
-    responses={200: {"content": {"text/plain": {}}}},
+    responses=openapi.gives_file("text/plain"),
 )
 def metrics(request: Request) -> Response:
     return Response(

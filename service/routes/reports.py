@@ -36,7 +36,7 @@ class ExportQuery(Model):
 
 
 def _gives(media_type: str) -> dict[str, Any]:
-    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+    return {"response_class": Response, "responses": openapi.gives_file(media_type)}
 
 
 def _document(request: Request, id: str) -> Document:

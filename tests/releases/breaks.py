@@ -52,7 +52,10 @@ def _parameters(operation):
 
 def _content(old, new, place, sent):
     for kind, media in old.get("content", {}).items():
-        if (now := new.get("content", {}).get(kind)) is None:
+        now = new.get("content", {}).get(kind)
+        if now is None and sent and kind == "text/csv":  # a body of any bytes includes it
+            now = new.get("content", {}).get("application/octet-stream")
+        if now is None:
             yield f"{place} as {kind} is gone"
         else:
             yield from _schema(media.get("schema", {}), now.get("schema", {}), place, sent)
@@ -60,14 +63,30 @@ def _content(old, new, place, sent):
 
 def _schema(old, new, place, sent):
     """What was sent must still be taken, and what comes back must still be what was promised."""
-    if sent and "default" in old and old["default"] != new.get("default"):
+    if sent and _default(old) not in (None, _default(new)):
         yield f"{place} has another default"
-    olds, news = old.get("anyOf", [old]), new.get("anyOf", [new])
+    olds, news = _alternatives(old), _alternatives(new)
+    if "discriminator" in old and not sent:
+        known = [_kind(one) for one in olds]
+        news = [one for one in news if _kind(one) in (None, *known)]
     for one in olds if sent else news:
         pairs = [(one, other) for other in news] if sent else [(other, one) for other in olds]
         alike = [(a, b) for a, b in pairs if _holds(*((b, a) if sent else (a, b)))]
         faults = (list(_alternative(a, b, place, sent)) for a, b in alike)
         yield from min(faults, key=len, default=[f"{place} has another type"])
+
+
+def _default(schema):
+    return schema.get("default", schema.get("x-default"))
+
+
+def _alternatives(schema):
+    return schema.get("anyOf") or schema.get("oneOf") or [schema]
+
+
+def _kind(schema):
+    """A calibration's calculation. A later release may add calculations."""
+    return schema.get("properties", {}).get("calculation", {}).get("const")
 
 
 def _holds(wide, narrow):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.helpers import stored
+from tests.helpers import SIDE_TESTS, stored
 from tests.specimens import specimens
 
 
@@ -35,6 +35,44 @@ def test_docs_run_an_example_offline_with_a_key(page, embedded):
     page.locator("[data-path='/v1/factors/single']").click()
     page.get_by_role("button", name="Execute").click()
     assert '"phi": 0.3289' in page.locator(".live-responses-table").inner_text()
+
+
+def blank_upload_form(page, path):
+    page.goto("/docs")
+    operation = page.locator(".opblock-post", has=page.locator(f"[data-path='{path}']"))
+    operation.locator("[data-path]").click()
+    operation.locator("input[type=file]").wait_for()
+    boxes = operation.locator(".parameters input[type=text], .parameters select").all()
+    assert len(boxes) > 10
+    assert {box.input_value() for box in boxes} == {""}
+    return operation
+
+
+def execute(page, operation):
+    with page.expect_response(lambda response: response.request.method == "POST") as answered:
+        operation.get_by_role("button", name="Execute").click()
+    assert answered.value.ok, answered.value.text()
+    return answered.value.json()
+
+
+def test_docs_upload_a_file_and_send_only_what_was_typed(page, embedded, tmp_path):
+    http = embedded.start().http
+    for name in ("load-transfer", "bidirectional"):
+        blank_upload_form(page, f"/v1/load-tests/{name}")
+
+    curve = tmp_path / "curve.csv"
+    curve.write_text("load (kN),settlement (mm)\n0,0\n500,2\n1000,6\n1500,15\n1800,40\n1900,70\n")
+    operation = blank_upload_form(page, "/v1/load-tests/capacity")
+    operation.locator("input[type=file]").set_input_files(curve)
+    operation.locator("[data-property-name=diameter_m] input[type=text]").fill("0.6")
+    page.wait_for_timeout(1000)  # Swagger UI takes a typed value after a pause
+    plain = http.post("/v1/load-tests/capacity?diameter_m=0.6", content=curve.read_bytes())
+    assert execute(page, operation) == plain.json()
+
+    operation = blank_upload_form(page, "/v1/datasets")
+    operation.locator("input[type=file]").set_input_files(SIDE_TESTS)
+    plain = http.post("/v1/datasets", content=SIDE_TESTS.read_bytes())
+    assert execute(page, operation)["equations"] == plain.json()["equations"]
 
 
 def test_every_report_shows_offline_and_fits_a_printed_page(page, embedded):

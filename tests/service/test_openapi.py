@@ -1,9 +1,14 @@
+import json
 import re
 
 import jsonschema
 import pytest
 
-from tests.helpers import SIDE_TESTS, simulation
+from pilecal import InputError
+from pilecal.running.plan import Plan
+from pilecal.running.registry import CALCULATIONS
+from tests.helpers import KIM, ROOT, SIDE_TESTS, simulation
+from tests.specimens import specimens
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +52,7 @@ def test_every_route_runs_its_example_and_answers_as_documented(client, schema):
         content = operation.get("requestBody", {}).get("content", {})
         body = {}
         if content:
-            example = next(iter(content.values()))["example"]
+            example = next(media["example"] for media in content.values() if "example" in media)
             body = {"content": example} if isinstance(example, str) else {"json": example}
         url = path.format(id="{id}" in path and stored_id(client, path), name="phi-beta")
         response = client.request(method, url, **body)
@@ -56,3 +61,69 @@ def test_every_route_runs_its_example_and_answers_as_documented(client, schema):
             promised = operation["responses"][str(response.status_code)]["content"]
             rules = promised["application/json"]["schema"] | {"components": schema["components"]}
             jsonschema.validate(response.json(), rules)
+
+
+def validator(schema, calculation):
+    body = schema["paths"][f"/v1/{calculation}"]["post"]["requestBody"]
+    rules = body["content"]["application/json"]["schema"] | {"components": schema["components"]}
+    return jsonschema.Draft202012Validator(rules)
+
+
+def documented_fields():
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for block in re.findall(r"```jsonc?\n(.*?)```", manual, re.DOTALL):
+        for fields in re.split(r'\n(?=")', re.sub(r"//.*", "", block)):
+            yield json.loads(f"{{{fields}}}")
+
+
+def test_the_schema_takes_every_documented_request_and_specimen(schema):
+    documented = [("factors/single", KIM | fields) for fields in documented_fields()]
+    assert len(documented) >= 10
+    for calculation, request in [*documented, *specimens().values()]:
+        validator(schema, calculation).validate(request)
+
+
+def with_a_null(value, rules, models):
+    """Copies of a request, each with one field null, whether it was given or not."""
+    for option in rules.get("anyOf", [rules]):
+        if "$ref" in option and isinstance(value, dict):
+            for name, inner in models[option["$ref"].split("/")[-1]]["properties"].items():
+                yield value | {name: None}
+                yield from (value | {name: v} for v in with_a_null(value.get(name), inner, models))
+
+
+@pytest.mark.parametrize("name", CALCULATIONS)
+def test_the_schema_takes_every_null_that_the_service_takes(schema, name):
+    check, example = validator(schema, name), CALCULATIONS[name].example
+    requests = list(with_a_null(example, check.schema, schema["components"]["schemas"]))
+    assert requests
+    for request in requests:
+        try:
+            Plan(name, request)
+        except InputError:
+            continue
+        check.validate(request)
+
+
+def test_a_default_is_stated_but_does_not_make_its_field_required_in_typescript(schema):
+    models = schema["components"]["schemas"]
+    for calculation in CALCULATIONS.values():
+        assert '"default"' not in json.dumps(models[calculation.request.__name__])
+    method = models["SingleFactorRequest"]["properties"]["method"]
+    assert method["x-default"] == "exact"
+    assert method["description"].endswith('By default "exact".')
+
+
+def test_a_blank_field_or_parameter_of_an_upload_is_absent(client):
+    curve = b"load (kN),settlement (mm)\n0,0\n500,2\n1000,6\n1500,15\n1800,40\n"
+    path = "/v1/load-tests/capacity"
+    plain = client.post(
+        f"{path}?diameter_m=0.6", content=curve, headers={"content-type": "text/csv"}
+    )
+    form = {"diameter_m": "0.6", "settlement_limit_mm": "", "ton": "", "sheet": ""}
+    blank = client.post(f"{path}?store=&diameter_m=", files={"file": curve}, data=form)
+    assert (blank.status_code, blank.json()) == (200, plain.json())
+    missing = client.post(path, files={"file": curve}, data={"diameter_m": ""})
+    assert missing.json()["errors"] == [
+        {"pointer": "/diameter_m", "detail": "This field is required."}
+    ]
