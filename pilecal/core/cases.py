@@ -84,20 +84,11 @@ def said_once(by_case: Mapping[str, Sequence[Notice]]) -> list[Notice]:
     said = []
     for sharing in groups.values():
         (first, notices), *others = sharing.items()
-        for notice in notices:
-            if len(by_case) == 1:
-                said.append(notice)
-            elif all(theirs == notices for _, theirs in others):
-                said.append(notice.about(_whose(list(sharing), len(by_case))))
-            else:
-                said.append(
-                    notice.about(f"{_whose(list(sharing), len(by_case))} (figures for {first})")
-                )
+        whose = "All cases" if len(sharing) == len(by_case) else "; ".join(sharing)
+        if any(theirs != notices for _, theirs in others):
+            whose += f" (figures for {first})"
+        said += notices if whose == "All cases" else [notice.about(whose) for notice in notices]
     return said
-
-
-def _whose(names: list[str], total: int) -> str:
-    return f"All {total}" if len(names) == total else "; ".join(names)
 
 
 def cautions_first(notices: Iterable[Notice]) -> list[Notice]:

@@ -41,6 +41,8 @@ def how_found(found: Extrapolation, value: float | None) -> str:
         return "Not reached"
     if not found.extrapolated:
         return "Measured"
+    if (found.extrapolation_ratio or 0) <= 1:
+        return "On an extended branch"
     fit = "" if found.r_squared is None else f", R² {fixed(found.r_squared)}"
     return f"Extrapolated to {fixed(found.extrapolation_ratio)} times the test{fit}"
 

@@ -73,7 +73,7 @@ def reliability(
 
 def _view(site: Site, conclusion: str, table: Table, marked: list[_Marked], sought: str) -> View:
     soil, pile, sounding, last = site.soil, site.pile, site.sounding, marked[-1][0]
-    theta = "the worst" if soil.correlation_length_m == "worst_case" else "a"
+    theta = "the worst" if soil.correlation_length_m == "worst_case" else "the given"
     conclusion += (
         f" That is with the sounding {figures(sounding.distance_m)} m from the pile, and {theta} "
         f"correlation length, {figures(last.correlation_length_m)} m."

@@ -37,11 +37,12 @@ class Document:
         return view_of(CALCULATIONS[self.calculation], self.answer)
 
     def page(self) -> Page:
-        title = CALCULATIONS[self.calculation].title
-        origin = [title] if self.name else []
+        calculation = CALCULATIONS[self.calculation]
+        origin = [calculation.title] if self.name else []
         origin += [self.calculation, f"pilecal {self.answer['version']}"]
         if self.created_at:
             origin.append(f"{self.created_at:%Y-%m-%d %H:%M} UTC")
         if self.id:
             origin.append(self.id)
-        return Page(self.name or title, origin, self.view(), warnings_of(self.answer))
+        warnings = warnings_of(calculation, self.answer)
+        return Page(self.name or calculation.title, origin, self.view(), warnings)

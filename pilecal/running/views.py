@@ -32,30 +32,37 @@ def view_of(calculation: Calculation, answer: Json) -> View:
     return calculation.view(validate(calculation.request, inputs), typed)
 
 
-def warnings_of(answer: Json) -> list[Notice]:
+def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
     """Each said once, with cautions before notes."""
     notices = [Notice(**notice) for notice in answer["warnings"]]
     if "sweep" not in answer["inputs"]:
         return cautions_first(notices)
     points = {json.dumps(r["at"]): r.get("warning_codes") or [] for r in answer["results"]}
     counts = Counter(code for codes in points.values() for code in codes)
+    headings = _headings(calculation, answer["inputs"])
     distinct: dict[tuple[str, str], Notice] = {}
     for notice in notices:
         if not notice.message.endswith(MORE_ALIKE):
             distinct.setdefault((notice.code, gist(_PLACE.sub("", notice.message))), notice)
     found = []
     for notice in cautions_first(distinct.values()):
-        if counts[notice.code] > 1 and _PLACE.match(notice.message):
-            tally = f"{counts[notice.code]:,} of the {len(points):,} cases have this warning."
-            notice = notice.model_copy(update={"message": f"{notice.message}\n{tally}"})
-        found.append(notice)
+        message, count = notice.message, counts[notice.code]
+        if count > 1 and _PLACE.match(message):
+            share = "All" if count == len(points) else f"{count:,} of the"
+            message += f"\n{share} {len(points):,} cases have this warning."
+        for path, heading in headings.items():
+            message = message.replace(f" {path} = ", f" {heading} = ")
+        found.append(notice.model_copy(update={"message": message}))
     return found
 
 
+def _headings(calculation: Calculation, inputs: Json) -> dict[str, str]:
+    assert issubclass(calculation.request, Sweepable)
+    return {path: calculation.request.heading(path, inputs) for path in inputs["sweep"]}
+
+
 def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: list[Json]) -> View:
-    request = calculation.request
-    assert issubclass(request, Sweepable)
-    headings = {path: request.heading(path, inputs) for path in inputs["sweep"]}
+    headings = _headings(calculation, inputs)
     cases, start = [], 0
     for number, point in enumerate(sweep.points):
         own = results[start : start + point.result_count()]

@@ -63,11 +63,17 @@ def _schema(old, new, place, sent):
     if sent and "default" in old and old["default"] != new.get("default"):
         yield f"{place} has another default"
     olds, news = old.get("anyOf", [old]), new.get("anyOf", [new])
+    if "discriminator" in old and not sent:  # a later release may add calculations
+        news = [one for one in news if _calculation(one) in map(_calculation, olds)]
     for one in olds if sent else news:
         pairs = [(one, other) for other in news] if sent else [(other, one) for other in olds]
         alike = [(a, b) for a, b in pairs if _holds(*((b, a) if sent else (a, b)))]
         faults = (list(_alternative(a, b, place, sent)) for a, b in alike)
         yield from min(faults, key=len, default=[f"{place} has another type"])
+
+
+def _calculation(schema):
+    return schema["properties"]["calculation"]["const"]
 
 
 def _holds(wide, narrow):

@@ -7,6 +7,7 @@ import typer
 
 import pilecal
 from pilecal import catalogue
+from pilecal.core.notices import Code
 from service.cli import app
 from service.settings import Settings
 from tests.helpers import ROOT
@@ -14,14 +15,14 @@ from tests.helpers import ROOT
 
 def documented_warnings():
     page = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
-    return re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
+    return dict(re.findall(r"^\| `(\w+)` \| (\w+) \|", page, re.MULTILINE))
 
 
 def interface():
     facts = [f"setting PILECAL_{name.upper()}" for name in Settings.model_fields]
     for kind in ("loads", "bias-statistics"):
         facts += [f"catalogue {kind} {name}" for name in catalogue.entries(kind)]
-    facts += [f"warning {code}" for code in documented_warnings()]
+    facts += [f"warning {code.name.lower()}" for code in Code]
     root = typer.main.get_command(app)
     for name, command in ({"pilecal": root} | root.commands).items():
         facts += [f"command {name} {flag}" for option in command.params for flag in option.opts]

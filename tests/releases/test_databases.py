@@ -66,7 +66,7 @@ def holds(now, then):
 def check_dataset(http, row):
     found = http.get(f"/v1/datasets/{row['id']}").json()
     assert holds(found, {key: row[key] for key in ("name", "reading")})
-    assert all(notice in found["warnings"] for notice in row["warnings"])
+    assert holds(found["warnings"][: len(row["warnings"])], row["warnings"])
     assert holds(found["content"], row["content"])
     resistance = {"dataset": row["id"], "equation": found["equations"][0]["name"]}
     assert http.post(

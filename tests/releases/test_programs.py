@@ -2,7 +2,6 @@
 
 import copy
 import json
-import re
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from pilecal import __version__
-from tests.helpers import ROOT
+from pilecal.core.notices import Code
 from tests.releases.breaks import breaks
 from tests.releases.interface import documented_warnings, interface
 
@@ -74,8 +73,5 @@ def test_the_check_sees_a_lost_route_or_parameter():
     ]
 
 
-def test_the_documented_warnings_are_those_in_the_source():
-    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("pilecal/**/*.py"))
-    assert [code for code in documented_warnings() if f'"{code}"' not in source] == []
-    raised = re.findall(r"""code="(\w+)"|(?:found|messages)\["(\w+)"\] = (?:\(\s+)?f?"\S""", source)
-    assert {"".join(match) for match in raised} - set(documented_warnings()) == set()
+def test_the_documented_warnings_are_those_of_the_table():
+    assert documented_warnings() == {code.name.lower(): code.severity for code in Code}

@@ -17,7 +17,7 @@ def test_every_kind_of_calibration_can_be_filed(client, name):
     answer = client.get(place).json()["result"]
     report = client.get(f"{place}/report").text
     assert f"pilecal {answer['version']}" in report
-    assert report.count("<li>") == len(answer["warnings"])
+    assert report.count("<li ") == len({notice["code"] for notice in answer["warnings"]})
     plots = client.get(f"{place}/plots").json()["items"]
     assert report.count("<svg") == len(plots) > 0
     svg = ElementTree.fromstring(client.get(f"{place}/plots/{plots[-1]['name']}.svg").content)

@@ -4,8 +4,12 @@ import pty
 import subprocess
 
 import pytest
+from typer.testing import CliRunner
 
-from tests.helpers import SIDE_TESTS, near
+from pilecal import calculate, read_dataset
+from pilecal.running.registry import CALCULATIONS
+from service.cli import app
+from tests.helpers import SIDE_TESTS, near, one
 from tests.stack import PILECAL
 
 KIMS = [SIDE_TESTS, "--trim-sigma", "2", "--dead-to-live", "1.72", "--target-beta", "3"]
@@ -20,7 +24,7 @@ def run(*arguments, **env):
 def test_a_readable_table_of_all_equations():
     printed = run("calibrate", *KIMS, "--method", "form").stdout
     rows = {line.split()[0]: line.split()[1:] for line in printed.splitlines() if line.strip()}
-    assert rows["carter_kulhawy"][:5] == ["21", "1.80", "0.65", "3.00", "0.334"]
+    assert rows["carter_kulhawy"][:5] == ["21", "1.80", "0.65", "3", "0.33"]
     assert {"horvath_kenney", "fhwa", "rowe_armitage"} < set(rows)
     assert "row 2 (TP1)" in printed
 
@@ -57,6 +61,11 @@ def test_one_unusable_equation_does_not_stop_the_others(tmp_path):
     ("arguments", "env", "expected"),
     [
         (["calibrate", SIDE_TESTS, "--target-beta", "9"], {}, "--target-beta: "),
+        (["run", "factors/simple"], {}, "Did you mean 'factors/single'"),
+        (["run", "fields"], {}, "--example` prints one"),
+        (["run", "fields", SIDE_TESTS], {}, "goes after --table"),
+        (["run", "fields", "--set", "rows"], {}, "as PATH=VALUE"),
+        (["run", "fields", "--table", SIDE_TESTS], {}, "takes no table"),
         (["worker"], {}, "Set PILECAL_BROKER_URL"),
         (["migrate"], {"PILECAL_DATABASE_URL": "nonsense"}, "PILECAL_DATABASE_URL must be"),
         (["serve", "--host", "0.0.0.0"], {"PILECAL_API_KEYS": ""}, "or pass --allow-no-keys"),
@@ -87,5 +96,54 @@ def test_a_report_by_group_ranked_by_efficiency(tmp_path):
     names = [equation["name"] for equation in json.loads(done.stdout)["equations"]]
     assert names == ["predicted, <clay>", "predicted, sand"]
     page = report.read_text(encoding="utf-8")
-    assert (page.count("<svg"), "&lt;clay&gt;" in page, "<clay>" in page) == (6, True, False)
+    assert (page.count("<svg"), "&lt;clay&gt;" in page, "<clay>" in page) == (3, True, False)
     assert "That is the table itself" in run("calibrate", table, "--report", table).stderr
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_load_no_scipy(flag):
+    done = run(flag, PYTHONPROFILEIMPORTTIME="1")
+    assert ("typer" in done.stderr, "scipy" in done.stderr, "numpy" in done.stderr) == (
+        True,
+        False,
+        False,
+    )
+
+
+def invoke(*arguments, **options):
+    done = CliRunner().invoke(app, [*map(str, arguments)], catch_exceptions=False, **options)
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", CALCULATIONS)
+def test_every_calculation_is_listed_and_runs_its_example(name):
+    assert f"\n{name} " in f"\n{invoke('run')}"
+    request, expected = (
+        invoke("run", name, "--example"),
+        calculate(name, CALCULATIONS[name].example),
+    )
+    assert json.loads(invoke("run", name, "-", "--json", input=request)) == expected.model_dump(
+        mode="json"
+    )
+    assert invoke("run", name, "-", input=request).split()[:12] == str(expected).split()[:12]
+
+
+def test_a_table_and_settings_make_a_request(tmp_path):
+    settings = ["resistance.equation=fhwa", "target_beta=3", "sweep.loads.dead_to_live=[1,2]"]
+    flags = [word for setting in settings for word in ("--set", setting)]
+    report = tmp_path / "out.html"
+    printed = invoke(
+        "run", "factors/single", "--table", SIDE_TESTS, *flags, "--json", "--report", report
+    )
+    tests = {"dataset": read_dataset(SIDE_TESTS).dataset, "equation": "fhwa"}
+    expected = one("factors/single", resistance=tests, target_beta=3).phi
+    assert json.loads(printed)["results"][1]["phi"] == expected
+    assert "Over 2 cases" in report.read_text(encoding="utf-8")
+
+
+def test_calibrate_reads_standard_input_and_keeps_full_precision():
+    piped = json.loads(invoke("calibrate", "-", "--json", input=SIDE_TESTS.read_bytes()))
+    assert list(piped) == ["equations", "refused", "warnings", "reading"]
+    for equation in piped["equations"]:
+        again = calculate("factors/single", equation["inputs"]).results
+        assert [result["phi"] for result in equation["results"]] == [result.phi for result in again]
