@@ -16,6 +16,8 @@ REFERENCE = "#/components/schemas/{model}"
 Schema = dict[str, Any]
 BYTES = {"type": "string", "format": "binary"}
 ANY_FILE = "application/octet-stream"
+_BLANK = {"example": "", "examples": [""]}
+"""Or Swagger UI fills a field with its default, its least value or its first choice."""
 FORM_LISTS = ("gauge_depths_m", "gauges")
 """The lists that may be given beside a table. The table itself gives the others."""
 
@@ -75,8 +77,7 @@ def form(*models: type[Model]) -> Schema:
                 required.append(name)
     schema = {
         "type": "object",
-        # Without an example, Swagger UI fills a field with its least value or its first choice.
-        "properties": {name: rules | {"example": ""} for name, rules in properties.items()},
+        "properties": {name: rules | _BLANK for name, rules in properties.items()},
         "required": required,
     }
     return {"multipart/form-data": {"schema": schema}}

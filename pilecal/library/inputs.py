@@ -39,12 +39,20 @@ def contents(table: Any) -> bytes:
             return contents(stream)
     if is_into_dataframe(table):
         columns, text = _columns(table), io.StringIO()
-        csv.writer(text, delimiter="\t").writerows([columns, *zip(*columns.values(), strict=True)])
+        rows = (map(_cell, row) for row in zip(*columns.values(), strict=True))
+        csv.writer(text, delimiter="\t").writerows([columns, *rows])
         return text.getvalue().encode("utf-8-sig")
     if not hasattr(table, "read"):
         raise InputError("Give a path, bytes, an open file or a data frame.", "/file")
     data: str | bytes = table.read(limits.BODY_BYTES + 1)
     return data.removeprefix("\ufeff").encode("utf-8-sig") if isinstance(data, str) else data
+
+
+def _cell(value: Any) -> Any:
+    """In a text, 1.234 could be a thousand and more. 1.2340 could not."""
+    if isinstance(value, float) and len(repr(value).partition(".")[2]) == 3 and abs(value) >= 1:
+        return f"{value:.4f}"
+    return value
 
 
 def _columns(frame: Any) -> dict[str, list[Any]]:

@@ -63,4 +63,4 @@ def answers(name, seed, count):
 @pytest.mark.parametrize("name", [name for name in specimens() if name != "las"])
 def test_an_answer_is_finite_or_a_refusal_and_can_be_reported(name):
     *_, last = answers(name, seed=1, count=60)
-    assert "<svg" in report(last)
+    assert "<svg" in report(last.page())

@@ -12,16 +12,19 @@ import openpyxl
 from pilecal import read_dataset
 from tests.helpers import SIDE_TESTS, one
 
-CONFIG = {"post_hooks": [], "content_type_overrides": {"text/csv": "application/octet-stream"}}
+CONFIG = {"post_hooks": []}
 
 
 def generate(url, folder):
     (folder / "config.json").write_text(json.dumps(CONFIG))
     command = [Path(sys.executable).with_name("openapi-python-client"), "generate"]
     command += ["--url", f"{url}/openapi.json", "--output-path", folder / "generated"]
-    command += ["--config", folder / "config.json", "--meta", "none", "--fail-on-warning"]
+    command += ["--config", folder / "config.json", "--meta", "none"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+    # It has no way to send text/csv, which the upload takes beside the form.
+    assert (done.stdout + done.stderr).count("WARNING parsing") == 1
+    assert "Unsupported content type text/csv" in done.stdout + done.stderr
 
 
 def workbook():
