@@ -11,7 +11,7 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Reading
 from pilecal.core.schema import listing
 from pilecal.tables.body import check_widths, split_body
-from pilecal.tables.cells import Grid, Row, file_error, grids
+from pilecal.tables.grid import Grid, Row, file_error, grids
 from pilecal.tables.headings import SEARCHED_ROWS, Heading, find_headings
 from pilecal.tables.numbers import Cell, Number, is_blank, looks_numeric, parse_number
 from pilecal.tables.options import ReadOptions
