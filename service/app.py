@@ -16,7 +16,15 @@ from service.access import Access
 from service.context import Context
 from service.gate import Gate
 from service.metrics import Metrics
-from service.routes import calculations, calibrations, catalogue, datasets, operation, reports
+from service.routes import (
+    calculations,
+    calibrations,
+    catalogue,
+    datasets,
+    operation,
+    reports,
+    tables,
+)
 from service.settings import Settings
 from worker.celery_app import CeleryWorkers
 from worker.dispatcher import Dispatcher, Workers
@@ -71,7 +79,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.context = Context(settings, store, dispatcher, metrics)
     app.add_middleware(Gate, access=Access(settings), metrics=metrics)
     app.include_router(calculations.router(), prefix="/v1", responses=V1_PROBLEMS)
-    for routes in (datasets, calibrations, reports, catalogue):
+    for routes in (datasets, calibrations, reports, catalogue, tables):
         app.include_router(routes.router, prefix="/v1", responses=V1_PROBLEMS)
     app.include_router(operation.router)
     app.add_route("/", lambda _: RedirectResponse("docs"), include_in_schema=False)

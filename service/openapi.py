@@ -63,14 +63,20 @@ def json_content(model: type[Model], example: Schema) -> Schema:
     return {"application/json": {"schema": reference(model.__name__), "example": example}}
 
 
-def form(*models: type[Model]) -> Schema:
+def form(*models: type[Model], files: Sequence[str] = ()) -> Schema:
     """A table as the field `file`, beside the models' numbers and words."""
     properties = {"file": BYTES | {"description": "CSV, TSV, xlsx or xls."}}
-    required = ["file"]
+    properties |= {
+        name: BYTES | {"description": "In place of file: one of its parts."} for name in files
+    }
+    required = [] if files else ["file"]
     for parameter in (p for model in models for p in parameters(model)):
         name, rules = parameter["name"], parameter["schema"]
         if name in FORM_LISTS:
             properties[name] = {"type": "string", "description": f"{rules['description']} As JSON."}
+        elif rules.get("items", {}).get("type") == "string":
+            # A form repeats the field. In /docs and in generated clients, it is one text.
+            properties[name] = {"type": "string", "description": rules["description"]}
         elif rules.get("type") in ("number", "integer", "boolean", "string"):
             properties[name] = rules
             if parameter["required"]:

@@ -11,6 +11,7 @@ from pydantic_core import from_json
 
 from pilecal.bias.dataset import Dataset
 from pilecal.core import limits
+from pilecal.core.calculation import Files
 from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, validate
 from pilecal.store import Store
@@ -61,10 +62,14 @@ def parse_json(body: bytes) -> Any:
 
 
 class File(NamedTuple):
-    data: bytes
+    files: Files
     name: str | None
     parameters: list[tuple[str, Any]]
     """From the query, and from the other fields of a form."""
+
+    @property
+    def data(self) -> bytes:
+        return self.files["file"]
 
 
 def is_table(request: Request, body: bytes) -> bool:
@@ -73,10 +78,16 @@ def is_table(request: Request, body: bytes) -> bool:
     return not declared and not body[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
 
 
-def as_fields(model: type[Model], pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
+def as_fields(
+    model: type[Model], options: type[Model], pairs: Iterable[tuple[str, str]]
+) -> dict[str, Any]:
     """Parameters as a request's fields. What is not a word is JSON: 1.5, [0, 6, 12]."""
     fields: dict[str, Any] = {}
+    of_reading = []
     for key, text in pairs:
+        if key in options.model_fields:
+            of_reading.append((key, text))
+            continue
         if key in fields:
             raise InputError(_TWICE, f"/{key:.100}")
         fields[key] = text
@@ -84,35 +95,43 @@ def as_fields(model: type[Model], pairs: Iterable[tuple[str, str]]) -> dict[str,
             bare_list = get_origin(known.annotation) is list and not text.startswith("[")
             with contextlib.suppress(ValueError):
                 fields[key] = from_json(f"[{text}]" if bare_list else text)
-    return fields
+    return fields | parse_parameters(options, of_reading).model_dump(exclude_unset=True)
 
 
-async def read_file(request: Request, body: bytes) -> File:
+async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ()) -> File:
     """A file sent as the multipart field `file`, or as the raw body. Blank means absent."""
     parameters = [(k, v) for k, v in request.query_params.multi_items() if v]
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return File(body, None, parameters)
+        return File({"file": body}, None, parameters)
 
     async def replay() -> dict[str, Any]:
         return {"type": "http.request", "body": body}
 
     try:
-        form = await Request(request.scope, replay).form(max_files=1, max_fields=300)
+        form = await Request(request.scope, replay).form(max_files=1 + len(others), max_fields=300)
     except (ValueError, LookupError):
         raise InputError(
             "The multipart body is malformed. Send the file as the raw body."
         ) from None
     try:
-        file = form.get("file")
-        if not file:
+        files: Files = {}
+        name = None
+        for key, value in form.multi_items():
+            if key not in ("file", *others):
+                if not isinstance(value, str):
+                    raise InputError("Send the table in a form field named 'file'.", "/file")
+                if value:
+                    parameters.append((key, value))
+            elif key in files:
+                raise InputError(_TWICE, f"/{key}")
+            elif isinstance(value, str):
+                files |= {key: value.encode(errors="replace")} if value else {}
+            elif value.size or value.filename:
+                files[key] = await value.read()
+                name = "".join(filter(str.isprintable, value.filename or ""))[:200] or None
+        if not files:
             raise InputError("Send the table in a form field named 'file'.", "/file")
-        parameters += [
-            (k, v) for k, v in form.multi_items() if k != "file" and isinstance(v, str) and v
-        ]
-        if isinstance(file, str):
-            return File(file.encode(errors="replace"), None, parameters)
-        name = "".join(filter(str.isprintable, file.filename or ""))[:200]
-        return File(await file.read(), name or None, parameters)
+        return File(files, name, parameters)
     finally:
         await form.close()
 

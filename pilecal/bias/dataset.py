@@ -7,7 +7,9 @@ from pydantic import model_validator
 
 from pilecal.core import limits
 from pilecal.core.errors import InputError
-from pilecal.core.schema import Model, Text, field, suggestion, within
+from pilecal.core.notices import Code, Notice
+from pilecal.core.reading import Origin
+from pilecal.core.schema import Model, Text, field, listing, suggestion, within
 from pilecal.tables.headings import slug
 
 Positive = Annotated[float, within(1e-12, 1e15)]
@@ -38,6 +40,16 @@ class Series(Model):
         "Each test's lower bound over its prediction, from 0 up.", None
     )
     unit: Text | None = field("The unit of both, where the table gave one.", None)
+    biases_only: bool | None = field(
+        "Whether `measured` holds biases, with 1 for each prediction.", None
+    )
+    warnings: list[Notice] | None = field(
+        "The warnings of reading these columns.", None, max_length=100
+    )
+
+    @property
+    def columns(self) -> list[list[Any] | None]:
+        return [self.measured, self.predicted, self.censored, self.bound_ratios]
 
 
 class Dataset(Model):
@@ -45,11 +57,12 @@ class Dataset(Model):
     rows: list[Text] = per_test("A name for each row of the table.")
     labels: dict[str, list[Text]] = field("The table's other columns, by heading.", {})
     equations: dict[Text, Series] = field("The tests, by equation.", min_length=1)
+    origin: Origin | None = field("The file that it was read from.", None)
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
         columns: list[Any] = [*self.labels.values()]
-        columns += [c for s in self.equations.values() for _, c in s if isinstance(c, list)]
+        columns += [c for s in self.equations.values() for c in s.columns if c is not None]
         if any(len(column) != len(self.rows) for column in columns):
             raise InputError("Every column needs one entry for each of the rows.", "/rows")
         for name, series in self.equations.items():
@@ -98,7 +111,20 @@ class Dataset(Model):
             fault = "Unknown equation." if equation else "The dataset has several equations."
             raise InputError(f"{fault} {suggestion(equation or '', names)}", "/equation")
         label = equation if group is None else f"{equation}, {group_by} = {group}"
-        return {"equation": label[:200]} | self.tests_in(equation, self._rows_of(group_by, group))
+        tests = self.tests_in(equation, self._rows_of(group_by, group))
+        doubts = self.equations[equation].warnings or []
+        if group_by and group:
+            doubts = doubts + self.ungrouped(group_by)
+        origin = self.origin
+        if doubts:
+            origin = origin or Origin()
+            origin = origin.model_copy(update={"warnings": (origin.warnings or []) + doubts})
+        return {"equation": label[:200], "origin": origin} | tests
+
+    def ungrouped(self, group_by: str) -> list[Notice]:
+        rows = [self.rows[at] for at in self.groups(group_by).get("", [])]
+        message = f"'{group_by}' is blank in {listing(rows)}. Those tests are in no named group."
+        return [Code.BLANK_LABELS.notice(message)] if rows else []
 
     def tests_in(self, equation: str, rows: Sequence[int]) -> dict[str, Any]:
         series = self.equations[equation]
@@ -110,7 +136,7 @@ class Dataset(Model):
         return {
             "values": list(ratios.values()),
             "rows": [self.rows[at] for at in ratios],
-            "predicted": [series.predicted[at] for at in ratios],
+            "predicted": None if series.biases_only else [series.predicted[at] for at in ratios],
             "censored": series.censored and [series.censored[at] for at in ratios],
             "bound_ratios": series.bound_ratios and [series.bound_ratios[at] for at in ratios],
             "unit": series.unit,

@@ -10,6 +10,7 @@ from pilecal.bias.fits import Fit, LogMoments, Sample
 from pilecal.bias.statistics import FEWEST_TESTS, outliers
 from pilecal.bias.tests import Tests
 from pilecal.core.notices import Notice
+from pilecal.core.reading import Origin
 from pilecal.reliability.variables import Lognormal
 
 
@@ -71,6 +72,11 @@ class Bias:
     warnings: list[Notice]
     fitted: FittedTests | None = None
     source: Dataset | None = None
+    origin: Origin | None = None
+
+    @property
+    def file_warnings(self) -> list[Notice]:
+        return (self.origin.warnings or []) if self.origin else []
 
     def variable(self, share: float = 1.0) -> Lognormal:
         if share == 1 and not self.bound:

@@ -11,7 +11,7 @@ from pydantic import SerializeAsAny
 
 from pilecal.core.notices import Notice
 from pilecal.core.numerics import Array
-from pilecal.core.reading import Reading
+from pilecal.core.reading import Origin, Preview, Reading
 from pilecal.core.schema import Model, field
 from pilecal.core.view import View
 from pilecal.core.wording import capitalised, label
@@ -118,11 +118,23 @@ class TableFields(NamedTuple):
     request: dict[str, Any]
     reading: Reading
     warnings: list[Notice]
+    origins: list[Origin]
 
 
 Json = dict[str, Any]
-Reader = Callable[[bytes, Json], TableFields]
-"""Makes a request from a table and the remaining fields."""
+Files = dict[str, bytes]
+"""By the name of their form field, which is `file` for a lone one."""
+
+
+class Reader(NamedTuple):
+    """Makes a request from a table and the remaining fields."""
+
+    read: Callable[[Files, Json], TableFields]
+    preview: Callable[[bytes, Json], Preview]
+    options: type[Model]
+    """What a caller can say about the table."""
+    files: tuple[str, ...] = ()
+    """Form fields that may together stand for `file`."""
 
 
 @dataclass(frozen=True)
@@ -164,5 +176,6 @@ class Answer(Model, Generic[R]):
     warnings: list[Notice] = field("Reasons to doubt the results. Read them.")
     summary: list[Summary] | None = field("Of a sweep, by target.", None)
     reading: Reading | None = field("How an uploaded table was read.", None)
+    origins: list[Origin] | None = field("The uploaded files. A dataset's is in `inputs`.", None)
     inputs: dict[str, Any] = field("The request in canonical form. Posting it repeats the results.")
     version: str = field("The version of pilecal that answered.")

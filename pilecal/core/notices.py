@@ -78,8 +78,16 @@ class Code(Enum):
     ASSUMED_DECIMAL = _caution("The decimal mark was assumed")
     ASSUMED_UNIT = _caution("A unit was assumed")
     BLANK_CELLS = _note("Rows with blank cells were left out")
-    SKIPPED_ROWS = _caution("Rows with numbers were left out")
+    SKIPPED_ROWS = _note("Rows that are plainly not data were left out")
     UNUSED_COLUMN = _caution("A column that may matter was not used")
+    INFERRED_LAYOUT = _note("A column's role, unit or repeated value was inferred")
+    ASSUMED_STEPS = _caution("A column was added up as steps")
+    DOUBTFUL_ROWS = _caution("Rows that might be data were left out")
+    HIDDEN_ROWS = _caution("Hidden or struck rows were left out")
+    HIDDEN_COLUMNS = _note("A hidden column was used")
+    ERROR_CELLS = _caution("Error cells or no-data codes were read as blank")
+    UNSEEN_FORMATTING = _caution("The format hides what its owner sees")
+    BLANK_LABELS = _caution("Tests with no label belong to no group")
 
     # Load tests
     MISSING_INPUT = _note("Something is left out for want of an input")

@@ -10,8 +10,8 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.schema import listing
 from pilecal.rock import equations
 from pilecal.rock.equations import Prediction, Rock
-from pilecal.tables import Numbers
 from pilecal.tables.cells import file_error
+from pilecal.tables.columns import Numbers
 from pilecal.tables.headings import Heading
 
 Component = Literal["side", "base"]
@@ -36,11 +36,12 @@ def rock_columns(headings: Sequence[Heading]) -> dict[int, str]:
     return found if "qu" in found.values() else {}
 
 
-def _values(name: str, numbers: Numbers, ton: str | None) -> list[float | None]:
+def _values(name: str, numbers: Numbers) -> list[float | None]:
     if name == "qu":
-        values = [v and v / 1000 for v in numbers.converted("stress", ton)]
+        values = [v and v / 1000 for v in numbers.converted("stress")]
     else:
-        values = numbers.converted("length", ton) if name in _GEOMETRY else numbers.plain()
+        values = numbers.converted("length") if name in _GEOMETRY else numbers.plain()
+    numbers.layout.settle()
     for at, value in enumerate(values):
         if value is None:
             continue
@@ -51,7 +52,7 @@ def _values(name: str, numbers: Numbers, ton: str | None) -> list[float | None]:
             unit = " m" if name in _GEOMETRY else ""
             fault = None if low <= value <= high else f"Give {low} to {high}{unit}."
         if fault:
-            raise file_error(f"{numbers.column.cell(at)}: {fault}")
+            raise file_error(f"{numbers.cell(at)}: {fault}")
     return values
 
 
@@ -70,11 +71,10 @@ def predict(
     measured_kpa: list[float | None],
     component: Component | None,
     mi: float | None,
-    ton: str | None,
     rows: list[str],
 ) -> tuple[list[Prediction], list[Notice]]:
     """Each row's predictions, in MPa."""
-    table = {name: _values(name, numbers, ton) for name, numbers in columns.items()}
+    table = {name: _values(name, numbers) for name, numbers in columns.items()}
     notices = []
     if component is None:
         component, notice = _component(measured_kpa, table["qu"])

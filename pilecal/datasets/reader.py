@@ -1,23 +1,28 @@
 """From an uploaded table to a dataset."""
 
+import re
 from typing import Any, NamedTuple
 
 from pilecal.bias.dataset import Dataset, Series, part_of
-from pilecal.core.calculation import Json, Reader, Request, TableFields
+from pilecal.core.calculation import Files, Json, Reader, Request, TableFields
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
+from pilecal.core.reading import Preview, Reading
 from pilecal.core.schema import listing, validate
 from pilecal.datasets import stopped
+from pilecal.datasets.conversion import conversion
 from pilecal.datasets.cores import Component, predict
-from pilecal.datasets.roles import DatasetOptions, Roles
+from pilecal.datasets.roles import INVERSE, PURPOSE, DatasetOptions, Roles
 from pilecal.factors.resistance import Resistance
-from pilecal.tables import Column, Numbers, Reading, Table, read_table
-from pilecal.tables.cells import file_error
+from pilecal.tables.columns import Numbers, Table, read_columns
+from pilecal.tables.grid import file_error, letters
+from pilecal.tables.layout import Layout
+from pilecal.tables.numbers import looks_numeric
+from pilecal.tables.preview import origin, preview
+from pilecal.tables.proposing import propose
+from pilecal.tables.units import find_unit
 
-EXPECTED = (
-    "A dataset needs a 'measured' column, and one or more 'predicted' or 'predicted_<equation>' "
-    "columns or 'qu_mpa'. Rename the headings, or map them with measured and predicted."
-)
+_Column = list[float | None]
 
 
 class Upload(NamedTuple):
@@ -26,195 +31,271 @@ class Upload(NamedTuple):
     warnings: list[Notice]
 
 
-def read_dataset(data: bytes, **options: Any) -> Upload:
-    """Read a table of load tests. The options are those of `POST /v1/datasets`."""
-    given = validate(DatasetOptions, options)
-    table = read_table(data, given, lambda h: Roles.of(h, given).numeric, EXPECTED)
-    headings = [column.heading for column in table.columns]
-    for wanted in given.predicted:
-        if not any(heading.answers_to(wanted) for heading in headings):
-            known = listing([heading.text for heading in headings])
-            raise InputError(f"No column is headed '{wanted}'. There are: {known}.", "/predicted")
-    roles = Roles.of(headings, given)
-    for role in (roles.predicted, roles.bounds, roles.rock):
-        for at, name in role.items():
-            if any(before < at and other == name for before, other in role.items()):
-                title = table.columns[at].title
-                raise file_error(f"{title} repeats '{name}'. Give it a name of its own.")
-    used = set(table.numbers) - set(roles.rock)
-    labels = [c for c in table.columns if c.position not in used and any(c.texts())]
-    rows = _row_names(table, labels)
-    equations, warnings = (_from_rock if roles.rock else _as_given)(table, roles, given, rows)
-    marking, doubts = stopped.marking_columns(table, given.censored)
-    warnings += doubts + _unused(labels, given)
-    for column in marking:
-        for name, series in equations.items():
-            if stopped.applies(column, name):
-                marks = stopped.marks(column, series.measured)
-                either = [a or b for a, b in zip(marks, series.censored or marks, strict=True)]
-                equations[name] = series.model_copy(
-                    update={"censored": either if any(either) else None}
-                )
-    try:
-        dataset = validate(
-            Dataset, {"rows": rows, "labels": _by_heading(labels), "equations": equations}
-        )
-    except InputError as error:
-        raise file_error(error.faults[0][1]) from None
-    return Upload(dataset, table.reading, list(dict.fromkeys(table.warnings + warnings)))
+def read_dataset(data: bytes, file_name: str | None, options: Json) -> Upload:
+    """The options are those of `POST /v1/datasets`."""
+    layout = propose(data, validate(DatasetOptions, options), PURPOSE)
+    layout.settle()
+    dataset, reading = _dataset(layout)
+    source = origin(layout, data, file_name).model_copy(
+        update={"warnings": layout.warnings or None}
+    )
+    own = [notice for series in dataset.equations.values() for notice in series.warnings or []]
+    warnings = list(dict.fromkeys(layout.warnings + own))
+    return Upload(dataset.model_copy(update={"origin": source}), reading, warnings)
 
 
-def as_resistances(model: type[Request]) -> Reader | None:
+def preview_dataset(data: bytes, options: Json) -> Preview:
+    def read(layout: Layout) -> None:
+        for series in _dataset(layout)[0].equations.values():
+            layout.warnings += [n for n in series.warnings or [] if n not in layout.warnings]
+
+    return preview(propose(data, validate(DatasetOptions, options), PURPOSE), read)
+
+
+def as_resistances(model: type[Request], file_name: str | None) -> Reader | None:
     """A reader that makes a table the dataset of each resistance that is not otherwise given."""
     parts = [name for name, known in model.model_fields.items() if known.annotation is Resistance]
 
-    def read(data: bytes, fields: Json) -> TableFields:
+    def read(files: Files, fields: Json) -> TableFields:
         options = {key: fields[key] for key in DatasetOptions.model_fields if key in fields}
         request = {key: value for key, value in fields.items() if key not in options}
-        dataset, reading, warnings = read_dataset(data, **options)
+        dataset, reading, _ = read_dataset(files["file"], file_name, options)
         bare = [part for part in parts if _is_bare(request.get(part, {}))]
         if not bare:
             raise InputError("The table would not be used. Remove one of the two.", f"/{parts[0]}")
         filled = {part: request.get(part, {}) | {"dataset": dataset} for part in bare}
-        return TableFields(request | filled, reading, warnings)
+        return TableFields(request | filled, reading, [], [])  # the dataset carries its own
 
-    return read if parts else None
+    return Reader(read, preview_dataset, DatasetOptions) if parts else None
 
 
 def _is_bare(resistance: Any) -> bool:
-    return isinstance(resistance, dict) and not {"bias", "values", "name", "dataset"} & set(
-        resistance
+    forms = {"bias", "values", "name", "dataset"}
+    return isinstance(resistance, dict) and not forms & set(resistance)
+
+
+def _dataset(layout: Layout) -> tuple[Dataset, Reading]:
+    given = layout.options
+    assert isinstance(given, DatasetOptions)
+    roles, table = Roles.of(layout.headings, given), read_columns(layout, stopped.footnotes(layout))
+    labels = _labels(layout, set(table.numbers) - set(roles.rock))
+    rows = _row_names(layout, labels)
+    if roles.biases:
+        equations = {name: _of_biases(table.numbers[at], rows) for at, name in roles.biases.items()}
+    elif roles.rock:
+        equations = _from_rock(table, roles, given, rows)
+    else:
+        equations = {
+            name: _as_given(table, roles, at, rows) for at, name in roles.predicted.items()
+        }
+    layout.settle()
+    tested = [
+        any(s.measured[at] is not None for s in equations.values()) for at in range(len(rows))
+    ]
+    for marks in stopped.find_marks(layout, given.censored, tested):
+        for name, series in equations.items():
+            if marks.apply_to(name) and any(marks.stopped):
+                either = [
+                    a or b
+                    for a, b in zip(marks.stopped, series.censored or marks.stopped, strict=True)
+                ]
+                equations[name] = series.model_copy(update={"censored": either})
+    layout.settle()
+    _doubt_labels(layout, labels, given)
+    by_heading: dict[str, list[str]] = {}
+    for at, texts in labels.items():
+        name = layout.headings[at].text
+        by_heading[name if name and name not in by_heading else layout.title(at)] = texts
+    try:
+        return validate(
+            Dataset, {"rows": rows, "labels": by_heading, "equations": equations}
+        ), table.reading
+    except InputError as error:
+        raise file_error(error.faults[0][1]) from None
+
+
+def _labels(layout: Layout, numeric: set[int]) -> dict[int, list[str]]:
+    """Left of the numbers, a label that is written once for a block of rows belongs to each."""
+    found = {}
+    for at in range(len(layout.headings)):
+        texts = layout.texts(at)
+        if at in numeric or not any(texts):
+            continue
+        is_remark = re.search("note|remark|comment", layout.headings[at].name)
+        found[at] = (
+            layout.labels_of(layout.data, at) if at < min(layout.roles) and not is_remark else texts
+        )
+        layout.label_roles[at] = "label"
+        if found[at] != texts:
+            layout.warn(
+                Code.INFERRED_LAYOUT,
+                f"{layout.title(at)} names each block of rows once. It was carried down.",
+            )
+    return found
+
+
+def _doubt_labels(layout: Layout, labels: dict[int, list[str]], given: DatasetOptions) -> None:
+    units = [
+        texts
+        for texts in labels.values()
+        if all((u := find_unit(t)) and u.dimension in ("force", "stress") for t in texts)
+    ]
+    if any(texts != units[0] for texts in units) and not given.unit:
+        layout.ask(
+            "unit",
+            "Columns of the table give differing units. Set unit for the measured and each "
+            "predicted column.",
+        )
+        layout.settle()
+    for at, texts in labels.items():
+        heading, title = layout.headings[at], layout.title(at)
+        if heading.name.startswith("predicted") and heading.unit and not given.predicted:
+            layout.warn(
+                Code.UNUSED_COLUMN,
+                f"{title} is not in a unit of force or stress, and is kept as a label.",
+            )
+        names = list(dict.fromkeys(filter(None, texts)))
+        is_method = re.fullmatch(r"((design|prediction)_)?(method|equation)", heading.name)
+        repeats = len(
+            set(zip(*(own for other, own in labels.items() if other != at), strict=True))
+        ) < len(texts)
+        if is_method and len(names) > 1 and repeats and not looks_numeric(names[0]):
+            message = (
+                f"{title} names {listing(names)}. Unless you group by it, or set "
+                f"where=${letters(at)}:{names[0]}, they are pooled."
+            )
+            layout.warn(Code.UNUSED_COLUMN, message)
+
+
+def _as_given(table: Table, roles: Roles, at: int, rows: list[str]) -> Series:
+    name = roles.predicted[at]
+    measured, predicted = table.numbers[roles.partner(name, table.layout)], table.numbers[at]
+    scale, warnings = conversion(measured, predicted)
+    table.layout.settle()
+    bound = next((table.numbers[own] for own, of in roles.bounds.items() if of == name), None)
+    return _series(
+        measured,
+        _positive(predicted, predicted.plain(), scale),
+        _bound_ratios(bound, predicted) if bound else None,
+        warnings + _blanks(measured, rows) + _blanks(predicted, rows),
+        predicted,
     )
 
 
-def _unused(labels: list[Column], given: DatasetOptions) -> list[Notice]:
-    lengths = [c.title for c in labels if c.heading.name.startswith("predicted") and c.heading.unit]
-    titles = [] if given.predicted else lengths
-    message = f"{listing(titles)} is not in a unit of force or stress, and is kept as a label."
-    return [Code.UNUSED_COLUMN.notice(message)] if titles else []
+def _of_biases(numbers: Numbers, rows: list[str]) -> Series:
+    layout, unit = numbers.layout, numbers.unit
+    if unit and unit.dimension != "percent" and not numbers.heading.letter:
+        raise InputError(
+            f"{numbers.title} is in {unit.symbol}, and a bias has no unit. Set measured "
+            "and predicted.",
+            "/bias",
+        )
+    values = _positive(
+        numbers, numbers.values, 0.01 if unit and unit.dimension == "percent" else 1.0
+    )
+    if INVERSE.search(numbers.heading.text):
+        values = [
+            1 / value if value else None for value in _positive(numbers, numbers.plain(), 1.0)
+        ]
+        layout.warn(
+            Code.INFERRED_LAYOUT,
+            f"{numbers.title} is predicted over measured, so the bias is its inverse.",
+        )
+    return Series(
+        measured=values,
+        predicted=[1.0] * len(values),
+        censored=numbers.at_least if any(numbers.at_least) else None,
+        biases_only=True,
+        warnings=_blanks(numbers, rows) or None,
+    )
 
 
-def _as_given(
-    table: Table, roles: Roles, given: DatasetOptions, rows: list[str]
-) -> tuple[dict[str, Series], list[Notice]]:
-    equations, warnings = {}, []
-    bounds = {name: table.numbers[at] for at, name in roles.bounds.items()}
-    for at, name in roles.predicted.items():
-        measured, predicted = table.numbers[roles.partner(name, table)], table.numbers[at]
-        scale, notices = _conversion(measured, predicted, given.ton)
-        warnings += notices + _blanks(measured, rows) + _blanks(predicted, rows)
-        values, ratios = _positive(predicted, predicted.plain(), scale), None
-        if bound := bounds.get(name):
-            ratios = _bound_ratios(bound, predicted, given.ton)
-        equations[name] = _series(measured, values, ratios, predicted)
-    return equations, warnings
-
-
-def _bound_ratios(bound: Numbers, predicted: Numbers, ton: str | None) -> list[float | None]:
-    scale, doubts = _conversion(predicted, bound, ton)
-    if doubts:
-        raise file_error(f"{bound.column.title} needs a unit just as its prediction has one.")
+def _bound_ratios(bound: Numbers, predicted: Numbers) -> _Column:
+    scale = 1.0
+    if bound.unit != predicted.unit:
+        dimension = next(unit.dimension for unit in (predicted.unit, bound.unit) if unit)
+        scale = bound.scale(dimension) / predicted.scale(dimension)
+        bound.layout.settle()
     pairs = zip(bound.plain(), predicted.values, strict=True)
     ratios = [b * scale / p if b is not None and p else None for b, p in pairs]
     for at, ratio in enumerate(ratios):
         if ratio is not None and not 0 <= ratio <= 20:
-            raise file_error(
-                f"{bound.column.cell(at)}: give a bound from 0 to near the prediction."
-            )
+            raise file_error(f"{bound.cell(at)}: give a bound from 0 to near the prediction.")
     return ratios
 
 
 def _from_rock(
     table: Table, roles: Roles, given: DatasetOptions, rows: list[str]
-) -> tuple[dict[str, Series], list[Notice]]:
+) -> dict[str, Series]:
     if len(roles.measured) > 1:
         raise InputError("With qu, one column can be measured. Set measured to it.", "/measured")
     ((at, name),) = roles.measured.items()
     parts: dict[str | None, Component] = {"side": "side", "shaft": "side", "base": "base"}
     measured, component = table.numbers[at], parts.get(given.component or part_of(name))
-    kpa = measured.scale("stress", given.ton)
+    kpa = measured.scale("stress")
+    table.layout.settle()
+    columns = {role: table.numbers[at] for at, role in roles.rock.items()}
     predictions, warnings = predict(
-        {role: table.numbers[at] for at, role in roles.rock.items()},
-        _positive(measured, measured.values, kpa),
-        *(component, given.mi, given.ton, rows),
+        columns, _positive(measured, measured.values, kpa), component, given.mi, rows
     )
+    table.layout.warnings += dict.fromkeys(_blanks(measured, rows) + warnings)
     equations = {
         equation: _series(
             measured,
             [p.unit[equation] * 1000 / kpa if equation in p.unit else None for p in predictions],
             [p.ratios.get(equation) for p in predictions],
+            [],
         )
         for equation in dict.fromkeys(name for p in predictions for name in p.unit)
     }
     if not equations:
         raise file_error("No row has a strength. Fill in the column qu.")
-    return equations, _blanks(measured, rows) + warnings
+    return equations
 
 
 def _series(
     measured: Numbers,
-    predicted: list[float | None],
-    bound_ratios: list[float | None] | None,
+    predicted: _Column,
+    bound_ratios: _Column | None,
+    warnings: list[Notice],
     other: Numbers | None = None,
 ) -> Series:
-    unit = measured.unit or (other and other.unit)
+    unit = measured.unit or (other.unit if other else None)
     return Series(
         measured=_positive(measured, measured.values, 1.0),
         censored=measured.at_least if any(measured.at_least) else None,
         predicted=predicted,
         bound_ratios=bound_ratios if bound_ratios and any(bound_ratios) else None,
         unit=unit.symbol if unit else None,
+        warnings=warnings or None,
     )
 
 
 def _blanks(numbers: Numbers, rows: list[str]) -> list[Notice]:
     blank = [row for row, value in zip(rows, numbers.values, strict=True) if value is None]
-    message = f"{numbers.column.title} is blank in {listing(blank)}. Those tests are left out "
-    return [Code.BLANK_CELLS.notice(message + "where it is needed.")] if blank else []
+    message = (
+        f"{numbers.title} is blank in {listing(blank)}. Those tests are left out where "
+        "it is needed."
+    )
+    return [Code.BLANK_CELLS.notice(message)] if blank else []
 
 
-def _row_names(table: Table, labels: list[Column]) -> list[str]:
-    numbers = table.columns[0].rows
-    names = labels[0].texts() if labels and labels[0].position < min(table.numbers) else []
+def _row_names(layout: Layout, labels: dict[int, list[str]]) -> list[str]:
+    first = min(labels, default=len(layout.headings))
+    names = labels[first] if first < min(layout.roles) else [""] * len(layout.data)
+    pairs = zip(layout.data, names, strict=True)
     return [
-        f"row {number} ({names[at]:.60})" if names and names[at] else f"row {number}"
-        for at, number in enumerate(numbers)
+        f"row {row.number} ({name:.60})" if name else f"row {row.number}" for row, name in pairs
     ]
 
 
-def _by_heading(columns: list[Column]) -> dict[str, list[str]]:
-    labels: dict[str, list[str]] = {}
-    for column in columns:
-        name = column.heading.text
-        labels[name if name and name not in labels else column.title] = column.texts()
-    return labels
-
-
-def _positive(numbers: Numbers, values: list[float | None], scale: float) -> list[float | None]:
+def _positive(numbers: Numbers, values: _Column, scale: float) -> _Column:
     for index, value in enumerate(values):
         if value is not None and not 1e-12 <= value * scale <= 1e15:
-            raise file_error(
-                f"{numbers.column.cell(index)}: {value:g} cannot be a resistance. "
-                "Give a positive number, or leave the cell blank to leave the test out."
+            message = (
+                f"{numbers.cell(index)}: {value:g} cannot be a resistance. Give a "
+                f"positive number, or set missing={value:g} to leave the test out."
             )
-    return [value and value * scale for value in values]
-
-
-def _conversion(
-    measured: Numbers, predicted: Numbers, ton: str | None
-) -> tuple[float, list[Notice]]:
-    """The factor that brings the predictions into the measured unit."""
-    to, of = measured.unit, predicted.unit
-    first, second = measured.column.title, predicted.column.title
-    if to == of:
-        return 1.0, []
-    if to is None or of is None:
-        bare, other = (first, second) if to is None else (second, first)
-        message = f"{bare} has no unit that pilecal knows. It was taken to be that of {other}."
-        return 1.0, [Code.ASSUMED_UNIT.notice(message)]
-    if to.dimension != of.dimension:
-        raise file_error(
-            f"{first} is a {to.dimension} and {second} is a {of.dimension}. "
-            "Give both as forces, or both as stresses."
-        )
-    return of.in_base_units(ton, second) / to.in_base_units(ton, first), []
+            numbers.layout.ask("missing", message, [f"{value:g}"], numbers.position)
+            numbers.layout.settle()
+    return [None if value is None else value * scale for value in values]

@@ -57,7 +57,8 @@ class Parts(Loaded):
         return self.loads.against(shaft, base, correlation=correlation)
 
     def data_warnings(self) -> list[Notice]:
-        return [
+        of_files = [notice for bias in self.biases.values() for notice in bias.file_warnings]
+        return of_files + [
             notice.about(name.capitalize())
             for name, part in self.biases.items()
             for notice in wrong_component(name, part) + part.warnings

@@ -76,7 +76,9 @@ class Pairing(NamedTuple):
     def base_to_shaft(self) -> float:
         """The mean ratio of the predictions."""
         units = [find_unit(part.unit or "") for part in (self.shaft, self.base)]
-        if not self.positions or any(unit and unit.dimension != "force" for unit in units):
+        if not (self.positions and self.shaft.predicted) or any(
+            unit and unit.dimension != "force" for unit in units
+        ):
             raise InputError(
                 "The dataset has no shaft and base forces of the same piles. Give this ratio.",
                 "/base_to_shaft",

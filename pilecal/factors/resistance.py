@@ -15,6 +15,7 @@ from pilecal.bias.statistics import FEWEST_TESTS
 from pilecal.bias.tests import Tests, sample_size
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, notices_of
+from pilecal.core.reading import Origin
 from pilecal.core.schema import Model, Text, field, listing, number, suggestion, within
 from pilecal.reliability.variables import Lognormal
 
@@ -66,6 +67,9 @@ class _Forms(Model):
     )
     bound_ratios: list[Annotated[float, within(0, 1e6)] | None] | None = per_test(
         "Each test's own lower bound over its prediction. The least is used by default.", None
+    )
+    origin: Origin | None = field(
+        "The file that the values came from. A dataset gives its own.", None
     )
 
 
@@ -119,6 +123,7 @@ def resolve(sent: Resistance) -> Bias:
         equation=given.equation,
         warnings=notices_of(messages),
         fitted=fitted,
+        origin=given.origin,
         source=sent.dataset if isinstance(sent.dataset, Dataset) else None,
     )
 
@@ -143,7 +148,7 @@ def _check_form(sent: Resistance) -> None:
     if isinstance(sent.dataset, str):
         raise InputError("Only the service knows ids. Pass the dataset itself.", "/dataset")
     if sent.dataset:
-        refuse(_PER_TEST, "This goes with values. A dataset has its own.")
+        refuse((*_PER_TEST, "origin"), "This goes with values. A dataset has its own.")
 
 
 def _written_out(sent: Resistance) -> Resistance:

@@ -85,6 +85,9 @@ def of_biases(
 ) -> View:
     """A calculation's own parts, with those that follow from its biases, loads and method."""
     lines = {capitalised(part): bias_view.described(bias) for part, bias in biases.items()}
+    origins = [bias.origin.described() for bias in biases.values() if bias.origin]
+    if origins:
+        lines["File"] = "; ".join(dict.fromkeys(origins))
     of_tests: dict[str, Plot] = {}
     appendix = []
     for part, bias in biases.items():

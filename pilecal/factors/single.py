@@ -35,6 +35,9 @@ class _Single(Solved):
     def biases(self) -> dict[str, Bias]:
         return {"resistance": self.bias}
 
+    def data_warnings(self) -> list[Notice]:
+        return self.bias.file_warnings + self.bias.warnings
+
     @cached_property
     def states(self) -> list[LimitState]:
         return [self.loads.against(self.bias.variable())]
@@ -121,7 +124,7 @@ def _result(request: SingleFactorRequest, found: Factor) -> SingleFactor:
 
 def single_factor(request: SingleFactorRequest) -> Outcome | Simulation:
     def present(factors: list[Factor]) -> Outcome:
-        results, warnings = [], [*request.bias.warnings]
+        results, warnings = [], request.data_warnings()
         for found in factors:
             results.append(_result(request, found))
             warnings += above_one("φ", found.phi, found.target)
@@ -137,7 +140,7 @@ class SingleReliabilityRequest(Designed, _Single):
 
 def single_reliability(request: SingleReliabilityRequest) -> Outcome | Simulation:
     nominal = request.loads.resistance(request.phi, request.factor_of_safety)
-    return assess(request, nominal, request.bias.warnings)
+    return assess(request, nominal, request.data_warnings())
 
 
 _EXAMPLE = {

@@ -11,7 +11,7 @@ from pilecal.factors.single import SingleFactor
 from pilecal.factors.solve import Reliability
 from pilecal.factors.uniform import UniformFactors
 from pilecal.library.answer import Answer
-from pilecal.library.inputs import TableLike, contents, plain
+from pilecal.library.inputs import TableLike, contents, name_of, plain
 from pilecal.load_tests.bidirectional import Bidirectional
 from pilecal.load_tests.capacity import Capacity
 from pilecal.load_tests.transfer import LoadTransfer
@@ -21,7 +21,7 @@ from pilecal.rock.socket import SocketResistance
 from pilecal.running.plan import Plan
 from pilecal.running.registry import find_calculation, listed
 
-_Table = TableLike | None
+_Table = TableLike | dict[str, TableLike] | None
 
 
 def plan_of(calculation: str, request: Any, table: _Table = None) -> Plan:
@@ -29,9 +29,10 @@ def plan_of(calculation: str, request: Any, table: _Table = None) -> Plan:
     request = plain(request, found.request)
     if table is None:
         return Plan(calculation, request)
-    return Plan(
-        calculation, request, contents(table), found.reader or as_resistances(found.request)
-    )
+    if isinstance(table, dict):
+        return Plan(calculation, request, {name: contents(own) for name, own in table.items()})
+    reader = found.reader or as_resistances(found.request, name_of(table))
+    return Plan(calculation, request, {"file": contents(table)}, reader)
 
 
 @overload

@@ -27,7 +27,16 @@ def read_dataset(file: TableLike, **options: Any) -> Upload:
 
     The options are those of `POST /v1/datasets`.
     """
-    return reader.read_dataset(contents(file), **plain(options))
+    return reader.read_dataset(contents(file), name_of(file), plain(options))
+
+
+def name_of(table: Any) -> str | None:
+    path = table
+    if not isinstance(table, str | os.PathLike):
+        path = table.name if isinstance(table, io.IOBase) and hasattr(table, "name") else None
+    if not isinstance(path, str | os.PathLike) or path == "<stdin>":
+        return None
+    return "".join(filter(str.isprintable, Path(path).name))[:200]
 
 
 def contents(table: Any) -> bytes:

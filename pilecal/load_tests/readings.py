@@ -2,202 +2,350 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from itertools import accumulate
+from typing import Any
 
-from pilecal.core.calculation import TableFields
+import numpy as np
+
+from pilecal.core.calculation import Files, Json, Reader, TableFields
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code
-from pilecal.core.schema import Text, field, listing, validate
-from pilecal.tables import Numbers, ReadOptions, Table, read_table
-from pilecal.tables.cells import file_error
+from pilecal.core.reading import Preview
+from pilecal.core.schema import listing, validate
+from pilecal.load_tests import one_pile, roles
+from pilecal.load_tests.roles import (
+    DOWN,
+    DOWNWARD,
+    LOAD,
+    MOVEMENT,
+    UP,
+    UPWARD,
+    ReadingsOptions,
+    Role,
+)
+from pilecal.tables.body import rows_named
+from pilecal.tables.columns import Numbers, read_columns
+from pilecal.tables.grid import file_error, letters
 from pilecal.tables.headings import Heading
+from pilecal.tables.layout import Layout
+from pilecal.tables.numbers import is_blank
+from pilecal.tables.preview import origin, preview
+from pilecal.tables.proposing import Purpose, propose
 from pilecal.tables.units import FOOT_M
 
-_LOAD = r"load|force|^q$|^p$"
-_MOVEMENT = r"settle|movement|displacement|deflection|^s$|^w$"
-_UP, _DOWN = r"(^|_)(up|upward|upwards|upper)(_|$)", r"(^|_)(down|downward|downwards|lower)(_|$)"
-_DERIVED = r"residual|permanent|rebound|elastic|creep|increment|delta|(^|_)net(_|$)"
-_STRAIN, _GAUGE = r"strain|^sg|^eps|^ε", r"gau?ge"
-_DEPTH = re.compile(r"(?<![\d.,])(?<!\d_)(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?![a-z])", re.IGNORECASE)
+_DEPTH = re.compile(
+    r"(?<![\d.,])(?<!\d_)(\d+(?:[.,]\d+)?)[ _]?(m|ft|м|米)(?![a-zа-я/])", re.IGNORECASE
+)
+_ELEVATION = re.compile(
+    r"(?i)(?<![a-z])(el|elev|elevation|rl|od|aod|ahd|nap|ngf|nhn|msl|cote?a?|"
+    r"отм)(?![a-z])|标高|\+ ?\d"
+)
+_COMPRESSION = Role("compression", "length", roles.SHORTENING, "compression_column", required=False)
+_BRANCHES = [
+    Role("upward load", "force", UP, "upward_load_column", required=False),
+    Role("downward load", "force", DOWN, "downward_load_column", required=False),
+    LOAD._replace(words=rf"^(?!.*({UP}|{DOWN}))", required=False, by_unit=False),
+    _COMPRESSION,
+    UPWARD,
+    DOWNWARD,
+]
+_Column = list[float | None]
 
 
-class ReadingsOptions(ReadOptions):
-    load_column: Text | None = field("In a table, the heading of the load, if it is unclear.", None)
-    movement_column: Text | None = field("Likewise of the settlement, or the movement.", None)
-    upward_column: Text | None = field("Likewise of the upward movement.", None)
-    downward_column: Text | None = field("Likewise of the downward movement.", None)
+def _purpose(wanted: Sequence[Role], with_gauges: bool = False) -> Purpose:
+    def candidates(headings: Sequence[Heading], options: ReadingsOptions) -> list[int]:
+        found = [role.candidates(headings, options) for role in wanted]
+        strains = roles.gauges(headings, options) if with_gauges else []
+        if any(role.required and not own for role, own in zip(wanted, found, strict=True)):
+            return []
+        return sorted({*strains, *(at for own in found for at in own)})
+
+    def assign(layout: Layout) -> None:
+        for role in wanted:
+            roles.assign(layout, role)
+        if with_gauges:
+            _assign_gauges(layout)
+        columns = {role: at for at, role in layout.roles.items()}
+        moving = columns.get("movement", columns.get("downward"))
+        if (
+            moving is not None
+            and (load := columns.get("load", columns.get("downward load"))) is not None
+        ):
+            one_pile.check(layout, load, moving)
+
+    return Purpose(candidates, assign, in_order=True)
 
 
-class _Role(NamedTuple):
-    name: str
-    dimension: str
-    pattern: str
-    parameter: str | None
-    required: bool = True
-
-    def find(self, headings: Sequence[Heading], options: ReadingsOptions) -> list[int]:
-        if wanted := self.parameter and getattr(options, self.parameter):
-            return [at for at, heading in enumerate(headings) if heading.answers_to(wanted)]
-        free = {
-            at: h
-            for at, h in enumerate(headings)
-            if not (_is_gauge(h) or re.search(_DERIVED, h.name))
-        }
-        fitting = [at for at, h in free.items() if h.unit and h.unit.dimension == self.dimension]
-        named = [at for at, h in free.items() if re.search(self.pattern, h.name)]
-        both = [at for at in named if at in fitting]
-        if both or not self.required:
-            return both
-        return [at for at in named if free[at].unit is None] or (
-            fitting if self.name in ("load", "movement") else []
+def _assign_gauges(layout: Layout) -> None:
+    assert isinstance(layout.options, ReadingsOptions)
+    for wanted in layout.options.gauge_column:
+        layout.named(wanted, "gauge_column")
+    found = [at for at in roles.gauges(layout.headings, layout.options) if at not in layout.roles]
+    layout.roles |= dict.fromkeys(found, "strain")
+    if not found:
+        others = [f"${letters(at)}" for at in range(len(layout.headings)) if at not in layout.roles]
+        layout.ask(
+            "gauge_column",
+            "No column is headed like 'Strain at 2.5 m'. Set gauge_column to each gauge.",
+            others,
         )
-
-
-def _is_gauge(heading: Heading) -> bool:
-    if (heading.unit and heading.unit.dimension == "strain") or re.search(_STRAIN, heading.name):
-        return True
-    # 'Dial gauge (mm)' is a movement, while the m of 'gauge 2.5 m' is its depth.
-    could_be_depth = not heading.unit or re.search(r"\d[ _]?(m|ft)\b", heading.text)
-    return bool(re.search(_GAUGE, heading.name) and could_be_depth)
 
 
 class _Sheet:
     """The columns of a table, by role, in kN and mm."""
 
-    def __init__(
-        self, data: bytes, given: dict[str, Any], roles: Sequence[_Role], gauges: bool = False
-    ) -> None:
-        options = validate(ReadingsOptions, given)
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.table = layout, read_columns(layout)
+        self.columns: dict[str, _Column] = {}
+        for role in dict.fromkeys(layout.roles.values()):
+            own = self.of_role(role)
+            if role.endswith("load"):
+                self.columns[role] = _loads(own[0])
+            elif role != "strain":
+                self.columns[role] = _mean([_millimetres(numbers) for numbers in own])
+        layout.settle()
 
-        def choose(headings: Sequence[Heading]) -> list[int]:
-            found = [role.find(headings, options) for role in roles]
-            strains = [at for at, heading in enumerate(headings) if gauges and _is_gauge(heading)]
-            whole = all(own or not role.required for role, own in zip(roles, found, strict=True))
-            return (
-                sorted({*strains, *(at for own in found for at in own)})
-                if whole and (strains or not gauges)
-                else []
-            )
-
-        needed = [role.name for role in roles if role.required] + ["'strain 2.5 m'"] * gauges
-        expected = f"It needs columns such as {listing(needed)}, with units: 'load (kN)'."
-        self.table: Table = read_table(data, options, choose, expected)
-        self.warnings = list(self.table.warnings)
-        self.columns: dict[str, list[float | None]] = {}
-        headings = [column.heading for column in self.table.columns]
-        for column in self.table.columns:
-            piles = sorted(set(column.texts()) - {""})
-            if (
-                re.fullmatch(r"(test_)?pile(_no|_id|_name|_number)?", column.heading.name)
-                and len(piles) > 1
-            ):
-                raise file_error(f"{column.title} names {listing(piles)}. Send one pile at a time.")
-        for role in roles:
-            found = [self.table.numbers[at] for at in role.find(headings, options)]
-            if len(found) > 1:
-                titles = listing([numbers.column.title for numbers in found])
-                cure = f"Set {role.parameter} to one." if role.parameter else "Keep one."
-                raise InputError(
-                    f"The {role.name} could be {titles}. {cure}", f"/{role.parameter or 'file'}"
-                )
-            for numbers in found:
-                per_base = 1000 if role.dimension == "length" else 1
-                values = numbers.converted(role.dimension, options.ton)
-                self.columns[role.name] = [value and value * per_base for value in values]
+    def of_role(self, role: str) -> list[Numbers]:
+        return [n for at, n in self.table.numbers.items() if self.layout.roles[at] == role]
 
     def whole_rows(self, *names: str) -> list[int]:
-        rows = self.table.columns[0].rows
-        kept = [
-            at for at in range(len(rows)) if all(self.columns[n][at] is not None for n in names)
+        numbers = [row.number for row in self.layout.data]
+        filled = [
+            sum(self.columns[name][at] is not None for name in names) for at in range(len(numbers))
         ]
+        kept = [at for at, count in enumerate(filled) if count == len(names)]
         if len(kept) < 2:
             raise file_error(f"Fewer than two rows have all of: {listing(names)}. Fill them in.")
-        if blank := sorted(set(rows) - {rows[at] for at in kept}):
-            message = f"Rows {listing(blank)} lack one of {listing(names)}, and are left out there."
-            self.warnings.append(Code.BLANK_CELLS.notice(message))
+        if blank := [
+            number for number, count in zip(numbers, filled, strict=True) if count < len(names)
+        ]:
+            code = Code.DOUBTFUL_ROWS if len(blank) > len(kept) / 2 else Code.BLANK_CELLS
+            self.layout.warn(
+                code, f"{rows_named(blank)} left out, for want of one of: {listing(names)}."
+            )
         return kept
 
-    def lists(self, **names: str) -> dict[str, Any]:
+    def lists(self, **names: str) -> Json:
         kept = self.whole_rows(*names.values())
         return {key: [self.columns[name][at] for at in kept] for key, name in names.items()}
 
-    def fields(self, found: dict[str, Any]) -> TableFields:
-        return TableFields(found, self.table.reading, self.warnings)
+
+def _loads(numbers: Numbers) -> _Column:
+    """A load written once for a hold stands for the rows below it. One lone gap is only a gap."""
+    layout, values = numbers.layout, numbers.converted("force")
+    if (
+        numbers.unit
+        and numbers.unit.scale > 1
+        and not numbers.heading.is_stated
+        and _largest(values) > 3e5
+    ):
+        numbers.ask_unit("force", f"would reach {_largest(values):,.0f} kN in its scaled unit")
+    empty = [is_blank(cell) for cell in layout.cells(numbers.position)]
+    holds = [at for at, value in enumerate(values[:-1]) if value is not None and empty[at + 1]]
+    long_hold = any(empty[at + 2 : at + 3] == [True] for at in holds)
+    if len(holds) < 2 and not long_hold:
+        return values
+    for at in range(1, len(values)):
+        if empty[at]:
+            values[at] = values[at - 1]
+    layout.warn(
+        Code.INFERRED_LAYOUT, f"{numbers.title} gives each load once. It was carried down its hold."
+    )
+    return values
 
 
-def _reader(
-    read: Callable[[bytes, dict[str, Any], dict[str, Any]], TableFields],
-) -> Callable[[bytes, dict[str, Any]], TableFields]:
-    """Part the options of reading from the request's own fields."""
-
-    def parted(data: bytes, parameters: dict[str, Any]) -> TableFields:
-        options = {k: v for k, v in parameters.items() if k in ReadingsOptions.model_fields}
-        request = {k: v for k, v in parameters.items() if k not in options}
-        found = read(data, options, request)
-        return found._replace(request=request | found.request)
-
-    return parted
-
-
-LOAD = _Role("load", "force", _LOAD, "load_column")
-MOVEMENT = _Role("movement", "length", _MOVEMENT, "movement_column")
-UPWARD = _Role("upward", "length", _UP, "upward_column")
-DOWNWARD = _Role("downward", "length", _DOWN, "downward_column")
-
-
-@_reader
-def read_curve(data: bytes, options: dict[str, Any], _: dict[str, Any]) -> TableFields:
-    sheet = _Sheet(data, options, [LOAD, MOVEMENT])
-    return sheet.fields(sheet.lists(load_kn="load", settlement_mm="movement"))
-
-
-@_reader
-def read_branches(data: bytes, options: dict[str, Any], _: dict[str, Any]) -> TableFields:
-    roles = [
-        _Role("cell load", "force", rf"^(?!.*({_UP}|{_DOWN})).*({_LOAD})", "load_column", False),
-        _Role("upward load", "force", _UP, None, False),
-        _Role("downward load", "force", _DOWN, None, False),
-        _Role("compression", "length", "compression|shortening", None, False),
-        UPWARD._replace(pattern=rf"^(?!.*(compression|shortening)).*{_UP}"),
-        DOWNWARD,
-    ]
-    sheet = _Sheet(data, options, roles)
-    branches = {}
-    for way in ("upward", "downward"):
-        load = f"{way} load" if f"{way} load" in sheet.columns else "cell load"
-        if load not in sheet.columns:
-            raise file_error(f"There is no {way} load. Add a column such as 'load (kN)'.")
-        more = (
-            {"compression_mm": "compression"}
-            if way == "upward" and "compression" in sheet.columns
-            else {}
+def _millimetres(numbers: Numbers) -> _Column:
+    values = [None if v is None else 1000 * v for v in numbers.converted("length")]
+    heading, layout = numbers.heading, numbers.layout
+    raw = [value for value in numbers.values if value is not None]
+    counts = all(value.is_integer() for value in raw) or _largest(values) >= 2
+    if numbers.unit and numbers.unit.scale < 1 and not heading.is_stated and not counts:
+        numbers.ask_unit(
+            "length",
+            f"moves only {_largest(values):.2g} mm, so its scale may be only the dial's precision",
         )
-        branches[way] = sheet.lists(load_kn=load, movement_mm=way, **more)
-    return sheet.fields(branches)
+    if re.search(roles.STEP, heading.name) and not getattr(layout.options, "movement_column", None):
+        message = (
+            f"{numbers.title} was added up, as the steps of the movement. If it is the whole, set "
+            "movement_column to it."
+        )
+        layout.warn(Code.ASSUMED_STEPS, message)
+        totals = accumulate(value or 0.0 for value in values)
+        return [
+            None if value is None else total for value, total in zip(values, totals, strict=True)
+        ]
+    return values
+
+
+def _largest(values: _Column) -> float:
+    return max((abs(value) for value in values if value is not None), default=0.0)
+
+
+def _mean(dials: list[_Column]) -> _Column:
+    """Where all were read. Some dials count down as others count up."""
+    read = [own for own in np.array(dials, dtype=float) if np.isfinite(own).any()]
+    if len(dials) == 1 or not read:
+        return dials[0]
+    moved = [own - own[np.isfinite(own)][0] for own in read]
+    ways = np.array([np.sign(own[np.nanargmax(np.abs(own))]) or 1 for own in moved])
+    mean = np.mean(np.array(read) * (ways * ways[0])[:, None], axis=0)
+    return [None if np.isnan(value) else value for value in mean.tolist()]
+
+
+def _curve(sheet: _Sheet, _: Json) -> Json:
+    return sheet.lists(load_kn="load", settlement_mm="movement")
+
+
+def _branch(sheet: _Sheet, way: str, movement: str) -> Json:
+    load = f"{way} load" if f"{way} load" in sheet.columns else "load"
+    if load not in sheet.columns:
+        raise InputError(
+            f"There is no {way} load with a unit. Set load_column, and unit if need be.",
+            "/load_column",
+        )
+    names = {"load_kn": load, "movement_mm": movement}
+    if way == "upward" and "compression" in sheet.columns:
+        names["compression_mm"] = "compression"
+    return sheet.lists(**names)
+
+
+def _branches(sheet: _Sheet, _: Json) -> Json:
+    return {way: _branch(sheet, way, way) for way in ("upward", "downward")}
 
 
 def _depth(numbers: Numbers) -> float:
-    found = _DEPTH.findall(numbers.column.heading.text)
-    if len(found) != 1:
+    text = numbers.heading.text
+    found = _DEPTH.findall(text)
+    if len(found) != 1 or _ELEVATION.search(text):
+        fault = (
+            "gives an elevation, and not" if found and _ELEVATION.search(text) else "does not show"
+        )
         raise InputError(
-            f"{numbers.column.title} does not show its depth. Head it like 'strain 2.5 m', or "
-            "give gauge_depths_m.",
+            f"{numbers.title} {fault} its depth. Give gauge_depths_m, below the head and in the "
+            "columns' order.",
             "/gauge_depths_m",
         )
     ((digits, unit),) = found
     return float(digits.replace(",", ".")) * (FOOT_M if unit.lower() == "ft" else 1)
 
 
-@_reader
-def read_steps(data: bytes, options: dict[str, Any], request: dict[str, Any]) -> TableFields:
-    moving = [UPWARD, DOWNWARD] if request.get("cell_depth_m") else [MOVEMENT]
-    sheet = _Sheet(data, options, [LOAD, *moving], gauges=True)
-    gauges = [n for n in sheet.table.numbers.values() if _is_gauge(n.column.heading)]
-    strains = [numbers.plain() for numbers in gauges]
+def _microstrain(numbers: Numbers) -> _Column:
+    unit, heading = numbers.unit, numbers.heading
+    if heading.doubt or (heading.is_stated and heading.dimension not in ("strain", "percent")):
+        numbers.ask_unit("strain", "is not plainly in microstrain")
+    if unit is None or unit.dimension not in ("strain", "percent") or unit.size == 1e-6:
+        return numbers.plain()
+    return [None if value is None else value * unit.size * 1e6 for value in numbers.plain()]
+
+
+def _steps(sheet: _Sheet, request: Json) -> Json:
+    gauges = sheet.of_role("strain")
+    moving = [name for name in ("movement", "upward", "downward") if name in sheet.columns]
+    strains = [_microstrain(numbers) for numbers in gauges]
     steps = [
         {"load_kn": sheet.columns["load"][at], "strains_microstrain": [own[at] for own in strains]}
-        | {f"{role.name}_mm": sheet.columns[role.name][at] for role in moving}
-        for at in sheet.whole_rows("load", *(role.name for role in moving))
+        | {f"{name}_mm": sheet.columns[name][at] for name in moving}
+        for at in sheet.whole_rows("load", *moving)
     ]
     depths = request.get("gauge_depths_m") or [_depth(numbers) for numbers in gauges]
-    return sheet.fields({"steps": steps, "gauge_depths_m": depths})
+    if isinstance(depths, list) and len(depths) != len(gauges):
+        titles = listing([numbers.title for numbers in gauges])
+        raise InputError(
+            f"Give a depth for each of {titles}, or set gauge_column.", "/gauge_depths_m"
+        )
+    return {"steps": steps, "gauge_depths_m": depths}
+
+
+_Fields = Callable[[_Sheet, Json], Json]
+
+
+def _parted(parameters: Json) -> tuple[ReadingsOptions, Json]:
+    """The options of reading, and the request's own fields."""
+    options = {k: v for k, v in parameters.items() if k in ReadingsOptions.model_fields}
+    return validate(ReadingsOptions, options), {
+        k: v for k, v in parameters.items() if k not in options
+    }
+
+
+def _filled(fields: _Fields, request: Json, layout: Layout) -> tuple[_Sheet, Json]:
+    layout.settle()
+    sheet = _Sheet(layout)
+    found = fields(sheet, request)
+    layout.settle()
+    return sheet, found
+
+
+def _read(
+    purpose: Callable[[Json], Purpose], fields: _Fields, files: Files, parameters: Json
+) -> TableFields:
+    options, request = _parted(parameters)
+    layout = propose(files["file"], options, purpose(request))
+    sheet, found = _filled(fields, request, layout)
+    return TableFields(
+        request | found, sheet.table.reading, layout.warnings, [origin(layout, files["file"])]
+    )
+
+
+def _preview(
+    purpose: Callable[[Json], Purpose], fields: _Fields, data: bytes, parameters: Json
+) -> Preview:
+    options, request = _parted(parameters)
+    return preview(propose(data, options, purpose(request)), partial(_filled, fields, request))
+
+
+def _reader(purpose: Callable[[Json], Purpose], fields: _Fields) -> Reader:
+    return Reader(
+        partial(_read, purpose, fields), partial(_preview, purpose, fields), ReadingsOptions
+    )
+
+
+def _of_gauges(request: Json) -> Purpose:
+    moving = [UPWARD, DOWNWARD] if request.get("cell_depth_m") else [MOVEMENT]
+    return _purpose([LOAD, *moving], with_gauges=True)
+
+
+def _of_branches(_: Json) -> Purpose:
+    return _purpose(_BRANCHES)
+
+
+def _read_branches(files: Files, parameters: Json) -> TableFields:
+    """From one table of both branches, or from a file for each."""
+    if set(files) == {"file"}:
+        return _read(_of_branches, _branches, files, parameters)
+    if set(files) != {"upward_file", "downward_file"}:
+        raise InputError("Send file alone, or both upward_file and downward_file.", "/file")
+    upward, downward = (
+        _read_branch(way, files[f"{way}_file"], parameters) for way in ("upward", "downward")
+    )
+    return TableFields(
+        upward.request | downward.request,
+        upward.reading,
+        [n.about("Upward") for n in upward.warnings]
+        + [n.about("Downward") for n in downward.warnings],
+        upward.origins + downward.origins,
+    )
+
+
+def _read_branch(way: str, data: bytes, parameters: Json) -> TableFields:
+    def fields(sheet: _Sheet, _: Json) -> Json:
+        return {way: _branch(sheet, way, "movement")}
+
+    def purpose(_: Any) -> Purpose:
+        words = rf"{MOVEMENT.words}|{UP if way == 'upward' else DOWN}"
+        movement = MOVEMENT._replace(words=words, by_unit=False)
+        if parameters.get(f"{way}_column"):
+            movement = movement._replace(parameter=f"{way}_column")
+        return _purpose([LOAD, _COMPRESSION, movement])
+
+    try:
+        return _read(purpose, fields, {"file": data}, parameters)
+    except InputError as error:
+        raise InputError.of([(at, f"In {way}_file: {why}") for at, why in error.faults]) from None
+
+
+CURVE = _reader(lambda _: _purpose([LOAD, MOVEMENT]), _curve)
+STEPS = _reader(_of_gauges, _steps)
+BRANCHES = _reader(_of_branches, _branches)._replace(
+    read=_read_branches, files=("upward_file", "downward_file")
+)

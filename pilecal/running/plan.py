@@ -15,7 +15,7 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from pilecal.core import limits
-from pilecal.core.calculation import Answer, Outcome, Reader, Simulation, Sweepable
+from pilecal.core.calculation import Answer, Files, Outcome, Reader, Simulation, Sweepable
 from pilecal.core.errors import CalculationError, InputError
 from pilecal.core.notices import Notice
 from pilecal.core.schema import validate
@@ -39,17 +39,17 @@ class Plan:
         self,
         calculation: str,
         request: Any,
-        table: bytes | None = None,
+        files: Files | None = None,
         reader: Reader | None = None,
     ) -> None:
         """Raises `InputError` for a bad request."""
         self.calculation = find_calculation(calculation)
         self._upload = None
-        if table is not None:
+        if files is not None:
             reader = reader or self.calculation.reader
             if reader is None:
                 raise InputError("This calculation takes no table.", "/table")
-            self._upload = reader(table, request)
+            self._upload = reader.read(files, request)
             request = self._upload.request
         model = self.calculation.request
         swept = isinstance(request, dict) and request.get("sweep") is not None
@@ -178,6 +178,7 @@ class Plan:
                 dict.fromkeys((self._upload.warnings if self._upload else []) + warnings)
             ),
             reading=self._upload.reading if self._upload else None,
+            origins=(self._upload.origins or None) if self._upload else None,
             summary=summary,
             inputs=self.inputs,
             version=__version__,

@@ -140,7 +140,7 @@ _ROWS = (
         capacity.capacity,
         capacity_view.view,
         capacity.EXAMPLE,
-        reader=readings.read_curve,
+        reader=readings.CURVE,
     ),
     Calculation(
         "load-tests/load-transfer",
@@ -150,7 +150,7 @@ _ROWS = (
         transfer.load_transfer,
         transfer_view.view,
         transfer.EXAMPLE,
-        reader=readings.read_steps,
+        reader=readings.STEPS,
         export=transfer_view.EXPORT,
     ),
     Calculation(
@@ -161,7 +161,7 @@ _ROWS = (
         bidirectional.bidirectional,
         bidirectional_view.view,
         bidirectional.EXAMPLE,
-        reader=readings.read_branches,
+        reader=readings.BRANCHES,
         export=bidirectional_view.EXPORT,
     ),
 )

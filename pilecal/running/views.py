@@ -12,6 +12,7 @@ from pilecal.core.calculation import Calculation, Json, Sweepable
 from pilecal.core.cases import Case, cautions_first, gist, side_by_side
 from pilecal.core.notices import Notice
 from pilecal.core.plot import MOST_SERIES, Plot, logarithmic
+from pilecal.core.reading import Origin
 from pilecal.core.schema import validate
 from pilecal.core.view import MOST_ROWS, View, first_rows
 from pilecal.core.wording import factor, figures, label, short
@@ -25,7 +26,12 @@ _PLACE = re.compile(r"^At [\w.]+ = .*?(?: and \d+ more)?: (?=[A-Z'φβ]|phi)")
 
 
 def view_of(calculation: Calculation, answer: Json) -> View:
-    inputs, results = answer["inputs"], answer["results"]
+    view = _view(calculation, answer["inputs"], answer["results"])
+    files = [Origin(**origin).described() for origin in answer.get("origins", [])]
+    return replace(view, basis=view.basis | {"File": "; ".join(files)}) if files else view
+
+
+def _view(calculation: Calculation, inputs: Json, results: list[Json]) -> View:
     if "sweep" in inputs and issubclass(calculation.request, Sweepable):
         return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
     typed = [calculation.result(**result) for result in results]

@@ -20,4 +20,12 @@ class Datasets(Collection):
         )
 
     def content(self, id: str) -> Dataset:
-        return Dataset(id=id, **self.get(id, "content")["content"])
+        return self.opened(self.get(id, "id", "name", "reading", "warnings", "content"))
+
+    @staticmethod
+    def opened(record: Record) -> Dataset:
+        content = record["content"]
+        if "origin" not in content:  # format 1 kept these beside the tests
+            origin = {"file": record["name"], "sheet": record["reading"].get("sheet")}
+            content = content | {"origin": origin | {"warnings": record["warnings"] or None}}
+        return Dataset(id=record["id"], **content)

@@ -1,7 +1,5 @@
-"""The one reader of tables: delimited text and workbooks, as engineers keep them."""
+"""The one reader of tables, in three steps.
 
-from pilecal.core.reading import Reading
-from pilecal.tables.options import ReadOptions
-from pilecal.tables.table import Column, Numbers, Table, read_table
-
-__all__ = ["Column", "Numbers", "ReadOptions", "Reading", "Table", "read_table"]
+`grid` gives what a file holds, `proposing` a layout of it that the caller may override, and
+`columns` its numbers once no question is open.
+"""

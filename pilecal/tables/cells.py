@@ -58,6 +58,7 @@ class Grid:
     hidden_columns: frozenset[int] = frozenset()
     doubts: tuple[str, ...] = ()
     """Sentences on what the format could not tell."""
+    is_transposed: bool = False
 
 
 def file_error(detail: str) -> InputError:

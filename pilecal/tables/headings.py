@@ -1,22 +1,21 @@
-"""Finding the heading row among titles and notes, and reading names and units from it."""
+"""A heading's name and unit, and the column that a caller means."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from pilecal.tables.cells import Row
-from pilecal.tables.numbers import is_blank, looks_numeric
-from pilecal.tables.units import Unit, find_unit
+from pilecal.tables.units import ONLY_STATED, Unit, find_unit, scaled_unit
 
-SEARCHED_ROWS = 100
 LONGEST = 200
 _UNMISTAKABLE = ("kn", "mn", "kip", "kips", "lbf", "kpa", "mpa", "psi", "ksi", "psf", "ksf", "tsf")
 """Units that count in the middle of a heading too."""
-_MULTIPLIER = re.compile(
-    r"(?<![a-z])[x×*] ?10(?!\^?[-−]6)|"
-    r"[(\[] ?((0[.,]0*1|1/10+) ?(mm|in)|(10+|1,000|10\^\d) ?(k?n|lbf?|kips?|kg|kpa|psi))\b",
+_BRACKET = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
+_SCALE = re.compile(
+    r"(?<![a-z])[x×*] ?(10|1,000|0?[.,]0*1)(?!\^?[-−⁻] ?[6⁶])|(?<![\d.,])0[.,]00?1(?! ?[\dDB%])|"
+    r"/ ?10+\b|['’]000|\b1e[-+]?\d|\b10 ?(\^|[⁻²³])(?![-−]?[6⁶])|thousand|hundred|\btenths|тыс|"
+    r"\bdiv(ision)?s?\b|\b10+ ?[x×]",
     re.IGNORECASE,
 )
 
@@ -26,17 +25,23 @@ class Heading(NamedTuple):
     name: str
     """In snake case, without the unit."""
     unit: Unit | None
+    doubt: str = ""
+    """Text that may be a unit or a scale, and was not understood."""
+    letter: Unit | None = None
+    """The unit that a lone last letter would be, as in `load_t` or `P_t`."""
+    is_stated: bool = False
+    """Whether the caller gave the unit."""
 
     @property
-    def has_multiplier(self) -> bool:
-        """As in `Settlement (0.01 mm)` or `Load x10 (kN)`, which could mean times or over."""
-        return bool(_MULTIPLIER.search(self.text))
+    def dimension(self) -> str | None:
+        return self.unit.dimension if self.unit else None
 
-    def answers_to(self, wanted: str) -> bool:
-        return slug(wanted) in (slug(self.text), self.name) and bool(self.name)
+    @property
+    def has_bracket(self) -> bool:
+        return bool(_BRACKET.search(self.text))
 
-
-Recogniser = Callable[[Sequence[Heading]], bool]
+    def could_be(self, *dimensions: str) -> bool:
+        return self.unit is None or self.letter is not None or self.dimension in dimensions
 
 
 def slug(text: str) -> str:
@@ -44,90 +49,94 @@ def slug(text: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+@lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     text = " ".join(text[:LONGEST].split()).lstrip("# ")
-    for bracket in re.finditer(r"[(\[]([^()\[\]]*)[)\]]", text):
-        if unit := find_unit(bracket[1]):
-            return Heading(text, slug(f"{text[: bracket.start()]} {text[bracket.end() :]}"), unit)
-        for part in re.split("[,;]", bracket[1]):  # (kN, Davisson)
-            if unit := find_unit(part):
-                rest = bracket[1].replace(part, "", 1)
-                return Heading(
-                    text, slug(f"{text[: bracket.start()]} {rest} {text[bracket.end() :]}"), unit
-                )
+    brackets = list(_BRACKET.finditer(text))
+    stated = [found for bracket in brackets if (found := _in_bracket(text, bracket))]
+    # In `Settlement (s) (mm)`, the first is a symbol.
+    stated.sort(key=lambda found: (found[1].dimension == "other", len(found[1].symbol) == 1))
+    if found := next(iter(stated), None) or _after_mark(text):
+        rest, unit = found
+        others = [u for _, u in stated[1:] if u.dimension == unit.dimension and u.size != unit.size]
+        doubt = others[0].symbol if others else _scale_in(rest)
+        return Heading(text, slug(rest), unit, doubt)
+    heading = _among_words(text)
+    unknown = [bracket[1] for bracket in brackets if not heading.unit and _is_unit_like(bracket[1])]
+    return heading._replace(doubt=_scale_in(text) or next(iter(unknown), ""))
+
+
+def _scale_in(text: str) -> str:
+    found = _SCALE.search(text)
+    return found[0] if found else ""
+
+
+def _is_unit_like(text: str) -> bool:
+    """`kp` or `кгс/м` may be a unit. `API`, `α`, `1996` and `Davisson` are names."""
+    text = text.strip()
+    if re.fullmatch(r"[A-Z]{3,}|[α-ω]|[\d\W]*|[A-Z][a-z]{3,}|[QRP]_?\w{1,2}", text):
+        return False
+    return len(text) <= 4 or ("/" in text and len(text) <= 10)
+
+
+def _in_bracket(text: str, bracket: re.Match[str]) -> tuple[str, Unit] | None:
+    for part in (bracket[1], *re.split(r"[,;](?!\d)", bracket[1])):  # (kN, Davisson)
+        if unit := scaled_unit(part):
+            rest = bracket[1].replace(part, "", 1)
+            return f"{text[: bracket.start()]} {rest} {text[bracket.end() :]}", unit
+    return None
+
+
+def _after_mark(text: str) -> tuple[str, Unit] | None:
+    """As in `Load, t`, `Q/kN`, `Settlement in 0.01 mm` or `Settlement ×0.01 mm`."""
+    for mark in re.finditer(r"[,;:](?!\d)|/| in | en |(?<= )(?=[x×] ?\d|0[.,]0|1/10)", text):
+        before, after = text[: mark.start()], text[mark.end() :]
+        unit = scaled_unit(after)
+        if unit is None or not before:
+            continue
+        over_a_unit = mark[0] == "/" and (len(after.strip()) == 1 or parse_heading(before).unit)
+        if not over_a_unit and (unit.dimension != "other" or len(after.strip()) > 1):
+            return before, unit
+    return None
+
+
+def _among_words(text: str) -> Heading:
     words = slug(text).split("_")
     for start in range(max(1, len(words) - 4), len(words)):
-        if unit := find_unit("".join(words[start:])):
-            return Heading(text, "_".join(words[:start]).removesuffix("_in"), unit)
+        last = "".join(words[start:])
+        unit = None if last in ONLY_STATED else find_unit(last)
+        if unit is None:
+            continue
+        name = "_".join(words[:start]).removesuffix("_in")
+        if len(last) > 1 or not (last.isascii() and last.isalpha()) or words[start - 1].isdecimal():
+            return Heading(text, name, unit)
+        if len(name) <= 2:  # a symbol and its subscript
+            return Heading(text, "_".join(words), None, letter=unit)
+        return Heading(text, name, unit, letter=unit)
     for at, word in enumerate(words[1:], 1):
         if word in _UNMISTAKABLE:
             return Heading(text, "_".join(words[:at] + words[at + 1 :]), find_unit(word))
+    glued = re.fullmatch(r"(.*[^\x00-\x7f])([a-z]{2,3})", words[-1])  # 荷载kN
+    if glued and glued[2] in (*_UNMISTAKABLE, "mm", "cm"):
+        return Heading(text, "_".join([*words[:-1], glued[1]]), find_unit(glued[2]))
     return Heading(text, "_".join(words), None)
 
 
-def _texts(row: Row) -> list[str]:
-    return [f"{cell:g}" if isinstance(cell, float) else cell for cell in row.cells]
+def is_letter(wanted: str) -> bool:
+    return bool(re.fullmatch(r"\$[A-Za-z]{1,2}", wanted.strip()))
 
 
-def _is_units(row: Row) -> bool:
-    cells = [cell for cell in _texts(row) if not is_blank(cell.strip("()[]"))]
-    known = sum(find_unit(cell) is not None for cell in cells)
-    return not any(map(looks_numeric, row.cells)) and known >= max(1, len(cells) / 2)
-
-
-def _with_units(texts: list[str], units: Row) -> list[str]:
-    return [
-        f"{text} ({unit.strip('()[]')})" if text and find_unit(unit) else text
-        for text, unit in zip_longest(texts, _texts(units), fillvalue="")
-    ]
-
-
-def _stacked(upper: list[str], lower: list[str]) -> list[str]:
-    """Join two heading rows. A merged upper cell spans the blanks to its right."""
-    joined, span = [], ""
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        span = above or (span if below else "")
-        joined.append(below if span == below else f"{span} {below}".strip())
-    return joined
-
-
-def _continues(upper: list[str], row: Row) -> bool:
-    """Whether a row is the lower half of headings with merged cells."""
-    lower = _texts(row)
-    if any(map(looks_numeric, row.cells)) or not any(lower[1:]):
-        return False
-    named = [text for text in upper if text]
-    under_blank = any(b and not a for a, b in zip_longest(upper, lower, fillvalue=""))
-    return under_blank or len(set(named)) < len(named) or not lower[0]
-
-
-def find_headings(rows: Sequence[Row], recognise: Recogniser) -> tuple[list[Heading], range] | None:
-    """The headings, and the positions in `rows` that they take up."""
-
-    def read(first: int, count: int) -> tuple[list[Heading], range] | None:
-        texts, end = _texts(rows[first]), first + count
-        if count == 2:
-            texts = _stacked(texts, _texts(rows[first + 1]))
-        if not recognise([parse_heading(text) for text in texts]):
-            return None
-        if count == 1 and end < len(rows) and _continues(texts, rows[end]):
-            units_only = all(find_unit(t) or is_blank(t.strip("()[]")) for t in _texts(rows[end]))
-            if not units_only:
-                texts, end = _stacked(texts, _texts(rows[end])), end + 1
-        if end < len(rows) and _is_units(rows[end]):
-            texts, end = _with_units(texts, rows[end]), end + 1
-        elif first and _is_units(rows[first - 1]):
-            texts, first = _with_units(texts, rows[first - 1]), first - 1
-        return [parse_heading(text) for text in texts], range(first, end)
-
-    for count in (1, 2):
-        found = None
-        for first in range(min(len(rows) - count + 1, SEARCHED_ROWS)):
-            if found and any(map(looks_numeric, rows[first].cells)):
-                break
-            if sum(cell != "" for cell in rows[first + count - 1].cells) > 1:
-                # A title can pass for headings, so the last candidate above the data wins.
-                found = read(first, count) or found
-        if found:
-            return found
-    return None
+def select(headings: Sequence[Heading], wanted: str) -> list[int]:
+    """The columns that `$C` or a heading names. An exact match wins over one by other case."""
+    wanted = " ".join(wanted.split())
+    if is_letter(wanted):
+        position = -1
+        for letter in wanted[1:].upper():
+            position = 26 * (position + 1) + ord(letter) - ord("A")
+        return [position] if position < len(headings) else []
+    named = [(at, heading) for at, heading in enumerate(headings) if heading.text]
+    return (
+        [at for at, h in named if wanted == h.text]
+        or [at for at, h in named if wanted == _BRACKET.sub("", h.text).strip()]
+        or [at for at, h in named if slug(wanted) and slug(wanted) in (slug(h.text), h.name)]
+    )

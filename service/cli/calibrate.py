@@ -68,6 +68,24 @@ def calibrate(
     predicted: Annotated[
         list[str] | None, _option("File", "Heading of a predicted column. Repeatable.")
     ] = None,
+    bias: Annotated[
+        list[str] | None, _option("File", "Heading of a column of biases. Repeatable.")
+    ] = None,
+    header_row: Annotated[int | None, _option("File", "The row of the headings.")] = None,
+    rows: Annotated[str | None, _option("File", "The rows of data, as 5-30,33.")] = None,
+    unit: Annotated[
+        list[str] | None, _option("File", "A column's unit, as '$B:kN'. Repeatable.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, _option("File", "Only rows like 'soil:clay'. Repeatable.")
+    ] = None,
+    missing: Annotated[
+        list[str] | None, _option("File", "A code for no value. Repeatable.")
+    ] = None,
+    footnotes: Annotated[
+        str | None, _option("File", "What 2400* means: stopped or ignore.")
+    ] = None,
+    transpose: Annotated[bool | None, _option("File", "The table runs across the page.")] = None,
     censored: Annotated[str | None, _option("File", "Heading that marks stopped tests.")] = None,
     sheet: Annotated[str | None, _option("File", "The workbook's sheet.")] = None,
     decimal: Annotated[str | None, _option("File", "point or comma.")] = None,
@@ -107,6 +125,14 @@ def calibrate(
         measured=measured,
         predicted=predicted,
         censored=censored,
+        bias=bias,
+        header_row=header_row,
+        rows=rows,
+        unit=unit,
+        where=where,
+        missing=missing,
+        footnotes=footnotes,
+        transpose=transpose,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,

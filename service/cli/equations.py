@@ -15,6 +15,7 @@ from pilecal.core.wording import printable
 from pilecal.datasets import ranking_view
 from pilecal.datasets.ranking_view import Calibrated
 from pilecal.datasets.reader import Upload
+from pilecal.datasets.roles import DatasetOptions
 from pilecal.factors.requests import new_seed
 from pilecal.factors.single import SingleFactorRequest
 from pilecal.library.inputs import TableLike, read_dataset
@@ -22,6 +23,7 @@ from pilecal.reports.document import Page
 from pilecal.running.plan import Plan
 from service.cli import printing
 
+_SETTING = re.compile(rf"\b({'|'.join(DatasetOptions.model_fields)})=([^\s,]*[^\s,.])")
 _Key = tuple[str, str | None]
 """An equation, and a group."""
 
@@ -65,7 +67,12 @@ class Ranking(NamedTuple):
             Code.NO_FACTOR.notice(f"{n} gives no φ. {why}") for n, why in self.refused.items()
         ]
         warnings += self.upload.warnings
-        warnings += said_once({name: answer.warnings for name, answer in self._answers().items()})
+        warnings += said_once(
+            {
+                name: [n for n in answer.warnings if n not in self.upload.warnings]
+                for name, answer in self._answers().items()
+            }
+        )
         view = ranking_view.view([one for one, _ in self.ranked], self.group_by)
         return Page(title, [f"pilecal {__version__}"], view, cautions_first(warnings))
 
@@ -118,6 +125,8 @@ def _in_flags(error: InputError) -> InputError:
         name = re.sub(r"/\d+$", "", pointer).split("/")[-1]
         return "" if name in ("", "file") else "--" + name.replace("_", "-")
 
-    return InputError.of(
-        [(flag(at), re.sub(r"\b(decimal|ton)=", r"--\1 ", why)) for at, why in error.faults]
-    )
+    def as_flag(setting: re.Match[str]) -> str:
+        value = f"'{setting[2]}'" if "$" in setting[2] else setting[2]
+        return f"{flag(setting[1])} {value}"
+
+    return InputError.of([(flag(at), _SETTING.sub(as_flag, why)) for at, why in error.faults])

@@ -10,10 +10,9 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 
-from pilecal.core.calculation import Calculation
+from pilecal.core.calculation import Calculation, Files
 from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, field
-from pilecal.load_tests.readings import ReadingsOptions
 from pilecal.reports.document import Document
 from pilecal.running.plan import Plan
 from pilecal.running.registry import CALCULATIONS
@@ -72,7 +71,7 @@ _NO_OPTIONS = StoreQuery()
 class _Submission(NamedTuple):
     calculation: str
     fields: Any
-    table: bytes | None
+    files: Files | None
     options: StoreQuery
     key: str | None
 
@@ -87,12 +86,14 @@ def _stored(record: Record) -> Response:
 
 
 def _idempotency(submission: _Submission) -> Idempotency | None:
-    name, fields, table, options, key = submission
+    name, fields, files, options, key = submission
     if not key:
         return None
     if len(key) > 200 or not key.isprintable():
         raise InputError("Use at most 200 printable characters.", "/Idempotency-Key")
-    content = json.dumps([name, options.name, fields, (table or b"").hex()])
+    content = json.dumps(
+        [name, options.name, fields, *(table.hex() for table in (files or {"": b""}).values())]
+    )
     return Idempotency(key, hashlib.sha256(content.encode()).hexdigest())
 
 
@@ -111,13 +112,13 @@ def _queue(parts: Context, plan: Plan, name: str | None, idempotency: Idempotenc
 
 def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) -> Response:
     """This waits on the database and on the work, so it belongs in a thread."""
-    name, fields, table, options, _ = submission
+    name, fields, files, options, _ = submission
     calibrations = parts.store.calibrations
     idempotency = _idempotency(submission)
     if idempotency and (earlier := calibrations.submitted(idempotency)):
         return _stored(earlier)
     if plan is None:
-        plan = Plan(name, with_datasets(fields, parts.store), table)
+        plan = Plan(name, with_datasets(fields, parts.store), files)
     if plan.is_job:
         return _stored(_queue(parts, plan, options.name, idempotency))
     answer = plan.answer()
@@ -142,11 +143,16 @@ def _picture(name: str, plot: str, body: bytes) -> Response:
 async def _from_table(
     request: Request, calculation: Calculation, body: bytes, key: str | None
 ) -> Response:
-    file = await read_file(request, body)
+    assert calculation.reader
+    file = await read_file(request, body, calculation.reader.files)
     storing = [pair for pair in file.parameters if pair[0] in StoreQuery.model_fields]
-    fields = as_fields(calculation.request, (p for p in file.parameters if p not in storing))
+    fields = as_fields(
+        calculation.request,
+        calculation.reader.options,
+        (p for p in file.parameters if p not in storing),
+    )
     options = parse_parameters(StoreQuery, storing)
-    submission = _Submission(calculation.name, fields, file.data, options, key)
+    submission = _Submission(calculation.name, fields, file.files, options, key)
     return await run_in_threadpool(_respond, context(request), submission)
 
 
@@ -183,7 +189,12 @@ def _endpoint(calculation: Calculation) -> _Endpoint:
 def _add_route(router: APIRouter, calculation: Calculation) -> None:
     content = openapi.json_content(calculation.request, calculation.example)
     if calculation.reader:
-        content = openapi.form(calculation.request, ReadingsOptions) | content
+        content = (
+            openapi.form(
+                calculation.request, calculation.reader.options, files=calculation.reader.files
+            )
+            | content
+        )
     stored = calibration_model(calculation)
     router.add_api_route(
         f"/{calculation.name}",

@@ -7,12 +7,13 @@ from fastapi.concurrency import run_in_threadpool
 
 from pilecal.bias.dataset import Dataset
 from pilecal.core.notices import Notice
+from pilecal.core.reading import Reading
 from pilecal.core.schema import Model, field
 from pilecal.datasets.reader import read_dataset
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.datasets.summary import EquationSummary, SummaryOptions, summarise
 from pilecal.store.database import Record
-from pilecal.tables import Reading
+from pilecal.store.datasets import Datasets
 from service import openapi
 from service.context import context
 from service.parsing import Name, parse_parameters, query, read_body, read_file
@@ -48,8 +49,12 @@ class StoredDataset(DatasetEntry):
     content: Dataset = field("The tests, as they were read.")
 
 
-def _present(record: Record, equations: list[EquationSummary], content: Dataset) -> StoredDataset:
+def _present(
+    record: Record, equations: list[EquationSummary], content: Dataset, group_by: str | None
+) -> StoredDataset:
     doubts = [notice.about(equation.name) for equation in equations for notice in equation.warnings]
+    if group_by:
+        doubts += content.ungrouped(group_by)
     return StoredDataset(
         **{key: record[key] for key in (*DatasetEntry.model_fields, "reading")},
         equations=equations,
@@ -72,18 +77,18 @@ def _present(record: Record, equations: list[EquationSummary], content: Dataset)
 )
 async def upload_dataset(request: Request, response: Response) -> StoredDataset:
     """The table needs a `measured` column and one or more `predicted` or `predicted_<equation>`
-    columns, each with an optional unit. Other columns are kept as labels. Every row is stored:
-    trimming, fits and groups change only the statistics shown here."""
+    columns, each with an optional unit, or else `bias` columns. Other columns are kept as labels.
+    Every row is stored: trimming, fits and groups change only the statistics shown here."""
     file = await read_file(request, await read_body(request))
     options = parse_parameters(UploadQuery, file.parameters)
 
     def store() -> StoredDataset:
         upload = read_dataset(
-            file.data, **options.model_dump(include=set(DatasetOptions.model_fields))
+            file.data, file.name, options.model_dump(include=set(DatasetOptions.model_fields))
         )
         equations = summarise(upload.dataset, options)  # first: a refusal must store nothing
         record = context(request).store.datasets.add(options.name or file.name, upload)
-        return _present(record, equations, upload.dataset)
+        return _present(record, equations, upload.dataset, options.group_by)
 
     stored = await run_in_threadpool(store)
     response.headers["Location"] = f"/v1/datasets/{stored.id}"
@@ -107,8 +112,8 @@ def list_datasets(request: Request) -> Page[DatasetEntry]:
 )
 def get_dataset(request: Request, id: Id) -> StoredDataset:
     options, record = query(request, SummaryOptions), context(request).store.datasets.get(id)
-    content = Dataset(**record["content"])
-    return _present(record, summarise(content, options), content)
+    content = Datasets.opened(record)
+    return _present(record, summarise(content, options), content, options.group_by)
 
 
 @router.delete(

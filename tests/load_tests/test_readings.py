@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from pilecal import calculate
+from pilecal import InputError, calculate
 from pilecal.running.registry import CALCULATIONS
 from tests.helpers import EXAMPLES
 
@@ -79,8 +79,8 @@ def test_two_branches(own_loads):
     [
         ("capacity", "load,settlement_mm,x", "('load') needs a unit of force"),
         ("capacity", "load_ton,settlement_mm,x", "Set ton=metric"),
-        ("capacity", "load_kn,settlement_1_mm,settlement_2_mm", "Set movement_column"),
-        ("capacity", "load_kn,Settlement (0.01 mm),x", "scales its unit"),
+        ("capacity", "load_kn,settlement_tp1_mm,settlement_tp2_mm", "Set movement_column"),
+        ("capacity", "load_kn,Settlement (mm × 100),x", "scales its unit"),
         ("capacity", "Load x10 (kN),settlement_mm,x", "scales its unit"),
         ("capacity", "load_kn,settlement_mm,Pile", "one pile at a time"),
         ("capacity", "a,b,c", "It needs columns such as load, movement"),
@@ -106,3 +106,59 @@ def test_increments_and_residuals_are_not_the_curve():
     )
     inputs = calculate("load-tests/capacity", {"diameter_m": 1}, table=text).inputs
     assert (inputs["load_kn"], inputs["settlement_mm"]) == ([5, 10], [2, 7])
+
+
+def test_a_file_for_each_branch(client):
+    request = example("bidirectional")
+    expected = calculate("load-tests/bidirectional", request).model_dump(mode="json")["results"]
+    files = {
+        f"{way}_file": table("Load (kN),Movement (mm)", *request.pop(way).values())
+        for way in ("upward", "downward")
+    }
+    found = client.post("/v1/load-tests/bidirectional", files=files, data=request).json()
+    assert (found["results"], len(found["origins"])) == (expected, 2)
+    del files["downward_file"]
+    assert "both upward_file and" in client.post("/v1/load-tests/bidirectional", files=files).text
+
+
+def readings(text, **options):
+    inputs = calculate(
+        "load-tests/capacity", {"diameter_m": 1} | options, table=text.encode()
+    ).inputs
+    return inputs["load_kn"], inputs["settlement_mm"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "0 0\n100 2\n200 5\n",
+            {"load_column": "$A", "movement_column": "$B", "unit": ["$A:kN", "$B:mm"]},
+        ),
+        ("Load,Dial 1\n0,0\n100,200\n200,500\n", {"unit": ["Load:kN", "Dial 1:0.01 mm"]}),
+        ("Load (kN),Settlement increment (mm)\n0,0\n100,2\n200,3\n", {}),
+        ("Load (kN),Dial A (mm),Dial B (mm)\n0,-50,-50\n100,-47.5,-51.5\n200,-44,-54\n", {}),
+        ("Load (kN),Settlement (mm)\n0,0\n100,2\n150,jammed\n200,5\n", {"missing": "jammed"}),
+        (
+            '"GROUP","SLT"\n"HEADING","LOCA_ID","SLT_LOAD","SLT_SET1"\n"UNIT","","kN","mm"\n"TYPE","ID","0DP","2DP"\n'
+            '"DATA","T1","0","0"\n"DATA","T1","100","2"\n"DATA","T1","200","5"\n\n"GROUP","LOCA"\n"HEADING","LOCA_ID","X","Y"\n"DATA","T1","9","9"\n',
+            {},
+        ),
+        ("Load,kN,0,100,200\nSettlement,mm,0,2,5\n", {"transpose": True}),
+    ],
+)
+def test_a_curve_needs_no_editing(text, options):
+    assert readings(text, **options) == ([0, 100, 200], pytest.approx([0, 2, 5]))
+
+
+def test_cycles_are_one_test_and_an_elevation_is_no_depth():
+    cycles = (
+        "Cycle,Load (kN),Settlement "
+        "(mm)\n1,0,0\n1,100,2\n1,200,5\n2,0,2\n2,200,5.5\n2,300,12\n2,400,30\n"
+    )
+    assert len(readings(cycles)[0]) == 7
+    gauges = (
+        b"Load (kN),Settlement (mm),Strain El. 10 m,Strain El. 4 m\n100,1,50,20\n200,3,100,45\n"
+    )
+    with pytest.raises(InputError, match="gives an elevation"):
+        calculate("load-tests/load-transfer", {"diameter_m": 1}, table=gauges)

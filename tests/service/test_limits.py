@@ -118,3 +118,18 @@ def test_the_manual_states_every_limit():
             assert (f"{value >> 20} MiB" if name.endswith("BYTES") else f"{value:,}") in manual, (
                 name
             )
+
+
+@pytest.mark.parametrize(
+    "name", ["unpacked", "far cell", "rows", "columns", "empty rows", "one cell"]
+)
+def test_the_preview_has_the_same_limits(capped, name):
+    _, make, expected = CASES[name]
+    assert expected in capped.post("/v1/tables/preview", content=make()).json()["detail"]
+
+
+def test_the_preview_of_the_largest_table_is_small(capped):
+    rows = "".join(f"P{n}{f',{1000 + n % 977}' * 23}\n" for n in range(limits.TABLE_ROWS - 1))
+    headings = "pile,measured," + ",".join(f"predicted_{n}" for n in range(22))
+    response = capped.post("/v1/tables/preview", content=f"{headings}\n{rows}")
+    assert (response.json()["data_rows"], len(response.content) < 100_000) == ("2-20000", True)

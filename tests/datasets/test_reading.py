@@ -1,7 +1,7 @@
 import pytest
 
-from pilecal import InputError, read_dataset
-from tests.helpers import codes
+from pilecal import InputError, calculate, read_dataset
+from tests.helpers import EXAMPLES, codes
 from tests.tables import writing
 
 ROWS = [["pile", "measured", "predicted"], ["A", 1200.5, 1000], ["B", 900, 1000]]
@@ -147,3 +147,71 @@ def test_a_mapped_column_of_failures_keeps_its_sense_and_an_unclear_one_warns():
         True,
     ]
     assert codes(read_dataset(table)) == {"unused_column"}
+
+
+def test_biases_alone_as_a_paper_prints_them():
+    table = b"test,site,bias_api,bias_icp\nA,X,0.85,1.1\nB,X,>1.2,\nC,Y,0.85,0.9\nD,Y,1,1\n"
+    tests = read_dataset(table).dataset.tests("api")
+    assert (tests["values"], tests["censored"][1], tests["predicted"]) == (
+        [0.85, 1.2, 0.85, 1],
+        True,
+        None,
+    )
+    assert biases(table, "icp") == [1.1, 0.9, 1]
+    assert biases("pile,Qp/Qm\nA,0.5\nB,2\n") == [2, 0.5]
+    assert (
+        biases("pile,Gates\nA,0.5\nB,2\n", bias="$B") == biases("bias (%)\n50\n200\n") == [0.5, 2]
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("pile,measured,predicted\nA,10*,8\nB,12,9\n* Not loaded to failure\n", {}),
+        ("pile,measured,predicted\nA*,10,8\nB,12,9\n* Test stopped early\n", {}),
+        ("pile,measured,predicted\nA,10*,8\nB,12,9\n", {"footnotes": "stopped"}),
+        ("pile,,measured,predicted\nA,>,10,8\nB,,12,9\n", {}),
+        ("measured,predicted,Remarks\n10,8,jack full\n12,9,wet\n", {"censored": "$C:jack full"}),
+        ("measured,predicted,Разрушение\n10,8,не достигнуто\n12,9,достигнуто\n", {}),
+    ],
+)
+def test_a_stopped_test_however_it_is_marked(table, options):
+    assert read_dataset(table.encode(), **options).dataset.tests(None)["censored"] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("table", "parameter"),
+    [
+        ("pile,measured,predicted\nA,10*,8\nB,12,9\n", "footnotes"),
+        ("measured,predicted,stopped\n10,8,#N/A\n12,9,no\n", "censored"),
+        ("measured (kp),predicted (Mp)\n10,8\n", "unit"),
+        ("measured,predicted (kip)\n4400,1000\n", "unit"),
+        ("measured,predicted\n1200,1000\n9999,900\n1300,1400\n", "missing"),
+        ("measured,predicted\n1,2\n2,3\n3,3\n\nQ test,Q calc\n5,6\n", "rows"),
+    ],
+)
+def test_what_is_open_is_asked(table, parameter):
+    with pytest.raises(InputError, match=f"^/{parameter}: "):
+        biases(table)
+
+
+def test_group_averages_in_mid_table_and_labels_written_once():
+    table = b"soil,pile,measured,predicted\nclay,P1,10,8\n,P2,14,9\nClay average,,12,8.5\nsand,P3,21,17\n,P4,30,26\n"
+    assert read_dataset(table).dataset.groups("soil") == {"clay": [0, 1], "sand": [2, 3]}
+
+
+def test_a_test_with_no_group_is_warned_of():
+    rows = "".join(
+        f"{m},10,{soil}\n" for m, soil in ((9, "clay"), (11, "clay"), (14, "clay"), (3, ""))
+    )
+    resistance = {"dataset": read_dataset(f"measured,predicted,soil\n{rows}".encode()).dataset}
+    answer = calculate(
+        "factors/single",
+        {"resistance": resistance | {"group_by": "soil", "group": "clay"}, "target_beta": 3},
+    )
+    assert "blank_labels" in codes(answer)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.csv")), ids=lambda path: path.name)
+def test_our_own_tables_draw_no_caution_about_their_reading(path):
+    assert [n.message for n in read_dataset(path).warnings if n.severity == "caution"] == []
