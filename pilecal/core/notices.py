@@ -91,6 +91,13 @@ class Code(Enum):
     SMALL_MOVEMENT = _caution("The movement is too small for its unit")
     SOFTENING = _caution("The load fell after its peak")
     DOUBTFUL_STIFFNESS = _caution("The axial stiffness does not suit the pile")
+    DOUBTFUL_GEOMETRY = _caution("The sizes are not those of a pile")
+    DOUBTFUL_LOAD = _caution("A load or a weight does not suit the pile")
+    DOUBTFUL_MOVEMENT = _caution("A movement does not suit the pile")
+    STRAY_READING = _caution("One reading upsets the whole curve")
+    GAUGE_ORDER = _caution("The force grows away from the load")
+    MODULUS_BELOW_FRICTION = _caution("Friction before its gauge may have raised the modulus")
+    ASSUMED_FREE_LENGTH = _note("The modulus takes the shaft before its gauge to be nearly free")
     DEAD_GAUGE = _caution("A gauge has gaps")
     GAUGES_DISAGREE = _caution("Gauges at one depth disagree")
     MODULUS_UNSETTLED = _caution("The tangent modulus does not settle")
@@ -106,6 +113,7 @@ class Code(Enum):
     ASSUMED_MI = _caution("Hoek–Brown m_i was assumed")
     ASSUMED_COMPONENT = _caution("Side or base was told from the size of the values")
     GAP_IN_LAYERS = _caution("Part of the socket has no layer")
+    DOUBTFUL_ROCK = _caution("The joints or the GSI seem to be in another unit")
     DEEP_SOCKET = _caution("The depth factor is above 3")
 
     # Random fields

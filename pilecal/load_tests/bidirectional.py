@@ -5,6 +5,7 @@ Osterberg's rigid curve is (Q, w). Kwon's is (Q, w + k Δw_s + Q_p L/(EA)), wher
 compression from head to cell, and k = ∫(Q_s − N) dz / ∫N dz for the axial force N.
 """
 
+from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field, number
+from pilecal.load_tests import slips
 from pilecal.load_tests.capacity import (
     STIFFNESS,
     Capacity,
@@ -136,7 +138,9 @@ def _extended(name: str, curve: Curve, movements: Array) -> tuple[Array, list[No
         "extended by a hyperbola" if curve.hyperbola else "held at its last load: it shows no bend"
     )
     message = f"Beyond {curve.movement[-1]:.3g} mm the {name} branch is {how}."
-    doubts = curve.extrapolation(curve.at(movements[-1])).warnings(f"The {name} branch")
+    farthest = movements[-1]
+    end = curve.extrapolation(curve.at(farthest))
+    doubts = end.warnings(f"The {name} branch", farthest, curve.movement[-1], farthest)
     return loads, [Code.EXTENDED_BRANCH.notice(message), *doubts]
 
 
@@ -180,15 +184,44 @@ def _equivalent(
     )
 
 
+def _slips(request: BidirectionalRequest, up: Curve, down: Curve) -> list[Notice]:
+    diameter, stiffness = request.diameter_m, request.axial_stiffness_kn
+    notices = request.size_doubts(request.length_m, stiffness, max(up.largest, down.largest))
+    notices += slips.travel_doubts(up.movement[-1], diameter, "upward/movement_mm")
+    notices += slips.travel_doubts(down.movement[-1], diameter, "downward/movement_mm")
+    notices += slips.weight_doubts(request.buoyant_weight_kn or 0, diameter, request.cell)
+    if request.upward.compression_mm:
+        measured = float(np.ptp(request.upward.compression_mm))
+        free = 1000 * up.largest * request.cell / stiffness
+        if not free / 25 < measured < 1.5 * free + 0.5:
+            message = (
+                f"The compression reaches {measured:.3g} mm, and a free column would shorten "
+                f"{free:.3g} mm. Check the units of compression_mm, load_kn and axial_stiffness_kn."
+            )
+            notices.append(Code.DOUBTFUL_MOVEMENT.notice(message))
+    gauges = sorted(request.gauges or [], key=lambda gauge: gauge.depth_m)
+    for upper, lower in pairwise(gauges):
+        if upper.depth_m < lower.depth_m and upper.force_kn - lower.force_kn > 0.1 * up.largest:
+            message = (
+                f"The force at {upper.depth_m:g} m is above that at {lower.depth_m:g} m, nearer "
+                "the cell. Give each depth_m in gauges below the head, not above the cell."
+            )
+            return [*notices, Code.GAUGE_ORDER.notice(message)]
+    return notices
+
+
 def bidirectional(request: BidirectionalRequest) -> Outcome:
     up, warnings = envelope(request.upward.load_kn, request.upward.movement_mm, "/upward/load_kn")
     down, more = envelope(
         request.downward.load_kn, request.downward.movement_mm, "/downward/load_kn"
     )
-    warnings += more + request.too_stiff(request.axial_stiffness_kn)
+    warnings += more + _slips(request, up, down)
     weight = request.buoyant_weight_kn or 0.0
     if weight >= up.largest:
-        raise InputError("The weight is not below the largest upward load.", "/buoyant_weight_kn")
+        raise InputError(
+            "The weight is not below the largest upward load. Give it in kN, not kg.",
+            "/buoyant_weight_kn",
+        )
     if request.buoyant_weight_kn is None:
         message = "With no buoyant_weight_kn, the pile's own weight counts as friction."
         warnings.append(Code.MISSING_INPUT.notice(message))
@@ -207,7 +240,9 @@ def bidirectional(request: BidirectionalRequest) -> Outcome:
             (w + k * compression + base * per_m * request.cell, per_m * request.length_m),
         )
     )
-    warnings += of_up + of_down + [n for found in elastic.capacities for n in found.doubts()]
+    warnings += of_up + of_down
+    for found in elastic.capacities:
+        warnings += found.doubts(elastic.settlement_mm[-1], w[-1])
     if (ratio := (compression / w)[load >= load[-1] / 4].max()) > 0.5:
         message = (
             f"The pile's compression is up to {ratio:.2g} times its movement. Kwon's curve is then "

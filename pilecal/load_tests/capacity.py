@@ -7,8 +7,10 @@ from pydantic import model_validator
 from pilecal.core import limits
 from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
+from pilecal.core.geometry import geometry_doubts
 from pilecal.core.notices import Code, Notice
 from pilecal.core.schema import field, number, within
+from pilecal.load_tests import slips
 from pilecal.load_tests.curve import Curve, Extrapolation, Reached
 from pilecal.load_tests.envelope import envelope
 
@@ -16,6 +18,7 @@ Criterion = Literal["asce_20_96", "davisson", "chin", "settlement_limit"]
 Kilonewtons = Annotated[float, within(-1e7, 1e7)]
 Millimetres = Annotated[float, within(-1e4, 1e4)]
 STIFFNESS = ("EA, the pile's modulus times its area, in kN.", 1e3, 1e11)
+LEAST_LIMIT_MM = 3
 
 
 def readings(description: str, default: Any = ...) -> Any:
@@ -43,12 +46,20 @@ class Criteria(Request):
         self._settle(settlement_limit_mm=self.settlement_limit_mm or 100 * self.diameter_m)
         return self
 
-    def too_stiff(self, axial_stiffness_kn: float | None) -> list[Notice]:
-        modulus_gpa = (axial_stiffness_kn or 0) / self.diameter_m**2 / 1e6
-        if modulus_gpa <= 250:
-            return []
-        message = "The pile would be stiffer than solid steel. Give axial_stiffness_kn in kN."
-        return [Code.DOUBTFUL_STIFFNESS.notice(message)]
+    def size_doubts(
+        self, length_m: float | None, stiffness_kn: float | None, largest_kn: float
+    ) -> list[Notice]:
+        notices = geometry_doubts(self.diameter_m, length_m)
+        cure = "Give axial_stiffness_kn in kN, not MN or N, and diameter_m in m."
+        notices += slips.stiffness_doubts(stiffness_kn, self.diameter_m, cure)
+        notices += slips.load_doubts(largest_kn, self.diameter_m, stiffness_kn)
+        if self.settlement_limit_mm and self.settlement_limit_mm < LEAST_LIMIT_MM:
+            message = (
+                f"A settlement of {self.settlement_limit_mm:g} mm is no failure. Is "
+                "settlement_limit_mm in m or inches, or a share of the diameter? Give it in mm."
+            )
+            notices.append(Code.DOUBTFUL_MOVEMENT.notice(message))
+        return notices
 
     def lines(self, mm_per_kn: float | None) -> dict[Criterion, tuple[float, float]]:
         """Offset and slope: Q L/(EA) + 3.81 mm + D/100 (ASCE 20-96) or + D/120 (Davisson)."""
@@ -94,9 +105,11 @@ class _Named(Result):
 
 
 class Capacity(Extrapolation, _Named):
-    def doubts(self) -> list[Notice]:
+    def doubts(self, moved_mm: float, test_mm: float) -> list[Notice]:
         if self.capacity_kn is not None:
-            return self.warnings(f"The {self.criterion} capacity")
+            return self.warnings(
+                f"The {self.criterion} capacity", self.settlement_mm, moved_mm, test_mm
+            )
         message = (
             f"The curve gives no {self.criterion} capacity: it is at least the largest load, "
             f"{self.at_least_kn:.5g} kN."
@@ -126,18 +139,23 @@ def capacity(request: CapacityRequest) -> Outcome:
     curve, warnings = envelope(
         request.load_kn, request.settlement_mm, "/load_kn", request.fit_from_kn
     )
-    warnings += request.too_stiff(request.axial_stiffness_kn)
+    moved = float(curve.movement[-1])
+    warnings += request.size_doubts(request.length_m, request.axial_stiffness_kn, curve.largest)
+    warnings += slips.travel_doubts(moved, request.diameter_m, "settlement_mm")
     if request.mm_per_kn is None:
         message = "asce_20_96 and davisson are left out. They need length_m and axial_stiffness_kn."
         warnings.append(Code.MISSING_INPUT.notice(message))
-    elif request.mm_per_kn * curve.largest > 10 * curve.movement[-1]:
+    elif request.mm_per_kn * curve.largest > 10 * moved:
         message = (
             f"As a free column the pile would shorten {request.mm_per_kn * curve.largest:.3g} mm, "
-            "over ten times its settlement. Check axial_stiffness_kn and the units."
+            "over ten times its settlement. Check axial_stiffness_kn, and that settlement_mm is "
+            "not in inches."
         )
         warnings.append(Code.DOUBTFUL_STIFFNESS.notice(message))
     results = capacities(curve, request.lines(request.mm_per_kn))
-    return Outcome(results, warnings + [notice for r in results for notice in r.doubts()])
+    return Outcome(
+        results, warnings + [notice for r in results for notice in r.doubts(moved, moved)]
+    )
 
 
 EXAMPLE = {

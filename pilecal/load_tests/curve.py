@@ -14,6 +14,9 @@ from pilecal.core.schema import Model, field
 FARTHEST = 10
 """A hyperbola whose asymptote is this many times the largest load is a straight line."""
 FAR = 1.25
+FAR_MOVEMENT = 5
+LEVEL, MAYBE_INCHES_MM = 1.1, 5
+"""A curve that gains under a tenth is level, and may be carried far, unless it hardly moved."""
 
 
 class Hyperbola(NamedTuple):
@@ -39,12 +42,22 @@ class Extrapolation(Model):
     extrapolation_ratio: float | None = field("If so, its ratio to the largest measured.", None)
     r_squared: float | None = field("If so, R² of the hyperbola w/Q = a + b w.", None)
 
-    def warnings(self, subject: str) -> list[Notice]:
-        found = {}
-        if (self.extrapolation_ratio or 0) > FAR:
+    def warnings(
+        self, subject: str, read_at_mm: float | None, moved_mm: float, test_mm: float
+    ) -> list[Notice]:
+        """Its own curve reached `moved_mm`, and the largest movement of the test was `test_mm`."""
+        found, ratio, how_far = {}, self.extrapolation_ratio or 0, []
+        if ratio > FAR:
+            how_far.append(f"{ratio:.2f} times the largest measured")
+        cure = "Prefer to treat the test as stopped before failure."
+        if self.extrapolated and read_at_mm and read_at_mm > FAR_MOVEMENT * moved_mm > 0:
+            if ratio > LEVEL or test_mm < MAYBE_INCHES_MM:
+                how_far.append(f"{read_at_mm / moved_mm:.3g} times the largest movement")
+            if test_mm < MAYBE_INCHES_MM:
+                cure += f" The test moved only {test_mm:.3g} mm: are its movements in inches?"
+        if how_far:
             found[Code.FAR_EXTRAPOLATION] = (
-                f"{subject} is extrapolated to {self.extrapolation_ratio:.2f} times the largest "
-                "measured. Prefer to treat the test as stopped before failure."
+                f"{subject} is extrapolated to {' and '.join(how_far)}. {cure}"
             )
         if self.r_squared is not None and self.r_squared < 0.9:
             found[Code.POOR_FIT] = f"{subject} rests on a hyperbola with R² = {self.r_squared:.2f}."

@@ -58,6 +58,24 @@ def zeroed(load: Array, readings: Array) -> Array:
     return compressive(readings if zero is None else readings - np.nan_to_num(readings[zero]))
 
 
+def flipped(readings: Array) -> bool:
+    """Whether `compressive` took its sign from a stray reading, against most of the others."""
+    return bool((readings < 0).sum() > max((readings > 0).sum(), 1)) and bool(
+        (readings > 0.5 * np.nanmax(readings)).sum() <= max(readings.size // 10, 1)
+    )
+
+
+def _load_spike(load: Array, movement: Array) -> int | None:
+    """The largest load, if it stands far above its neighbours and did not move the pile so."""
+    at = int(load.argmax())
+    if (load > 0).sum() < 5 or at == 0 or not 0 < 3 * load[at - 1] < load[at]:
+        return None
+    if 3 * np.delete(load, at).max() < load[at]:
+        return at
+    goes_on = at + 1 < len(load) and load[at - 1] < load[at + 1] < load[at] / 2
+    return at if goes_on and movement[at + 1] > movement[at] else None
+
+
 def movement_doubts(load: Array, movement: Array, steps: list[Hold], pointer: str) -> list[Notice]:
     """Signs of a slip of the pen, a dial with no zero, or one that was reset."""
     (first, second), found = (step.first for step in steps[:2]), {}
@@ -75,7 +93,19 @@ def movement_doubts(load: Array, movement: Array, steps: list[Hold], pointer: st
     loaded = np.flatnonzero(load >= HELD * np.maximum.accumulate(load))
     reached = np.maximum.accumulate(movement[loaded])
     fall = reached - movement[loaded] - 0.2 * reached - 0.01 * reached[-1]
-    if fall.max() > 0 and load[loaded[fall.argmax()]] > SEATING * load.max():
+    if (spike := _load_spike(load, movement)) is not None:
+        found[Code.STRAY_READING] = (
+            f"Reading {spike + 1} of {pointer[1:]} has a load of {load[spike]:.5g} kN, after "
+            f"{load[spike - 1]:.5g}. Lower loads after it are left out. Correct it or remove it."
+        )
+    if flipped(movement[load > SEATING * load.max()]):
+        stray = int(movement.argmax())
+        found[Code.STRAY_READING] = (
+            f"The movement of reading {stray + 1}, at {load[stray]:.5g} kN, is "
+            f"{movement[stray]:.4g} mm the other way from the rest, and turns the whole curve "
+            "over. Correct it or remove it."
+        )
+    elif fall.max() > 0 and load[loaded[fall.argmax()]] > SEATING * load.max():
         at = loaded[fall.argmax()]
         found[Code.FALLING_MOVEMENT] = (
             f"At {load[at]:.5g} kN the movement is {movement[at]:.3g} mm, after "
@@ -83,7 +113,7 @@ def movement_doubts(load: Array, movement: Array, steps: list[Hold], pointer: st
         )
     if reached[-1] < 0.1:
         found[Code.SMALL_MOVEMENT] = (
-            f"The largest movement is {reached[-1]:.2g} mm. Check its unit."
+            f"The largest movement is {reached[-1]:.2g} mm. Is it in m? Give it in mm."
         )
     return notices_of(found)
 

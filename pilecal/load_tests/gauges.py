@@ -13,7 +13,14 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field, listing, number, within
-from pilecal.load_tests.envelope import compressive, holds, movement_doubts, zero_reading, zeroed
+from pilecal.load_tests.envelope import (
+    compressive,
+    flipped,
+    holds,
+    movement_doubts,
+    zero_reading,
+    zeroed,
+)
 from pilecal.load_tests.modulus import PLAUSIBLE_MPA
 
 NOISE = 10
@@ -143,9 +150,17 @@ def _strains(
     strains = zeroed(load, raw)[steps]
     if (largest := float(np.nanmax(strains))) < 1:
         raise InputError("The strains are all below 1. Give them in microstrain.", "/steps")
+    found, depths = {}, request.gauge_depths_m
+    if flipped(strains):
+        step, stray = divmod(int(np.nanargmax(strains)), len(depths))
+        found[Code.STRAY_READING] = (
+            f"At {load[steps[step]]:.5g} kN the strain at {depths[stray]:g} m is {largest:.4g} "
+            "microstrain the other way from the rest, and turns them all over. Correct it, or "
+            "make it null."
+        )
     for gauge in strains.T:
         gauge[_faded(gauge, load[steps], largest)] = np.nan
-    found, depths, missing = {}, request.gauge_depths_m, np.isnan(strains).sum(axis=0)
+    missing = np.isnan(strains).sum(axis=0)
     if gaps := [
         f"{z:g} m ({n} of {len(steps)} steps)" for z, n in zip(depths, missing, strict=True) if n
     ]:

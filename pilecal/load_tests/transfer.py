@@ -15,7 +15,7 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field, listing
-from pilecal.load_tests import modulus
+from pilecal.load_tests import modulus, transfer_slips
 from pilecal.load_tests.curve import Curve, Extrapolation
 from pilecal.load_tests.gauges import Readings, TransferRequest, clean
 
@@ -102,7 +102,8 @@ def _fit_modulus(request: TransferRequest, data: Readings) -> tuple[ModulusLine,
         f"The tangent modulus at {found.depth_m:g} m does not settle on a line: the shaft before "
         "that gauge may not be mobilised. Every force rests on it. Compare with a modulus_mpa."
     )
-    return found, [] if settled else [Code.MODULUS_UNSETTLED.notice(message)]
+    notices = [] if settled else [Code.MODULUS_UNSETTLED.notice(message)]
+    return found, notices + transfer_slips.friction_before_gauge(request, line, data.depths[gauge])
 
 
 def _branch(request: TransferRequest, data: Readings, law: modulus.Modulus, name: str) -> _Branch:
@@ -180,11 +181,23 @@ def _base(request: TransferRequest, branch: _Branch) -> tuple[Mobilisation | Non
     return Mobilisation(**fields) if fields else None, notices
 
 
-def _doubts(name: str, found: Mobilisation, noise_kpa: float) -> list[Notice]:
-    notices = found.warnings(name)
-    if min(found.unit_kpa) < -noise_kpa or (found.measured_kpa or 0) < 0:
+def _doubts(request: TransferRequest, data: Readings, found: Mobilisation) -> list[Notice]:
+    diameter = request.diameter_m
+    if isinstance(found, Segment):
+        name = f"The friction from {found.top_m:g} to {found.bottom_m:g} m"
+        area = math.pi * diameter * (found.bottom_m - found.top_m)
+        share, most_kpa = SIDE_MOVEMENT, transfer_slips.MOST_SIDE_KPA
+    else:
+        name, area = "The base resistance", diameter**2
+        share, most_kpa = BASE_MOVEMENT, transfer_slips.MOST_BASE_KPA
+    test_mm = max(movement.max() for movement in data.movements.values())
+    notices = found.warnings(name, 1000 * share * diameter, max(found.movement_mm), test_mm)
+    notices += transfer_slips.resistance_doubts(name, max(found.unit_kpa), most_kpa)
+    noise_kpa = (0.01 * data.load[-1] + request.buoyant_weight_kn) / area
+    if min(*found.unit_kpa, found.measured_kpa or 0) < -noise_kpa:
         message = f"{name} is negative, down to {min(found.unit_kpa):.3g} kPa. Suspect a gauge, "
-        notices.append(Code.NEGATIVE_FRICTION.notice(message + "the section or the modulus."))
+        message += "the order of gauge_depths_m, the section or the modulus."
+        notices.append(Code.NEGATIVE_FRICTION.notice(message))
     if found.measured_kpa is None:
         message = (
             f"{name} was not mobilised far enough. It is at least {found.at_least_kpa:.4g} kPa."
@@ -200,16 +213,17 @@ def load_transfer(request: TransferRequest) -> Outcome:
     branches = [_branch(request, data, law, name) for name in data.movements]
     segments = sorted((s for b in branches for s in _segments(request, b)), key=lambda s: s.top_m)
     base, notices = _base(request, branches[-1])
-    warnings += notices
-    noise_kn = 0.01 * data.load[-1] + request.buoyant_weight_kn
-    for s in segments:
-        area = math.pi * request.diameter_m * (s.bottom_m - s.top_m)
-        warnings += _doubts(
-            f"The friction from {s.top_m:g} to {s.bottom_m:g} m", s, noise_kn / area
-        )
-    if base:
-        warnings += _doubts("The base resistance", base, noise_kn / request.diameter_m**2)
     forces = law.stress(data.strains) * 1000 * (request.area_m2 or 0)
+    warnings += transfer_slips.size_doubts(request, data, law)
+    warnings += transfer_slips.force_doubts(request, data, forces)
+    warnings += transfer_slips.order_doubts(request, data)
+    for (name, moved), branch in zip(data.movements.items(), branches, strict=True):
+        warnings += transfer_slips.shortening_doubts(
+            name, branch.depths, branch.strain[-1], moved[-1]
+        )
+    warnings += notices
+    for found in [*segments, base] if base else segments:
+        warnings += _doubts(request, data, found)
     steps = [
         Forces(load_kn=load, force_kn=[None if math.isnan(force) else force for force in row])
         for load, row in zip(data.load.tolist(), forces.tolist(), strict=True)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, model_validator
 from pilecal.core import limits
 from pilecal.core.calculation import Outcome, Request, Result
 from pilecal.core.errors import InputError
+from pilecal.core.geometry import geometry_doubts
 from pilecal.core.notices import Code, Notice
 from pilecal.core.schema import Model, field, listing, number
 from pilecal.rock import equations
@@ -174,7 +175,7 @@ def socket_resistance(request: SocketRequest) -> Outcome:
         total_bound_kn=bound,
         total_bound_ratio=Prediction(total, bound).ratios,
     )
-    return Outcome([result], _left_out(request, below) + _doubts(request, below))
+    return Outcome([result], _left_out(request, below) + _doubts(request, below) + _slips(request))
 
 
 def _left_out(request: SocketRequest, below: Prediction) -> list[Notice]:
@@ -213,6 +214,32 @@ def _doubts(request: SocketRequest, below: Prediction) -> list[Notice]:
         message = "The fhwa base has a depth factor above 3. Check whether your code caps it."
         notices.append(Code.DEEP_SOCKET.notice(message))
     return notices
+
+
+def _slips(request: SocketRequest) -> list[Notice]:
+    given, span, base = request.socket_length_m, request.span, request.base
+    name = "the span of the layers" if given is None else "socket_length_m"
+    notices = geometry_doubts(request.diameter_m, request.length, name, socket=True)
+    if given is not None and span and not span / 2 <= given <= 2 * span:
+        message = (
+            f"socket_length_m is {given:g}, but the layers span {span:g} m. Give the length in "
+            "rock alone, and both in m."
+        )
+        notices.append(Code.DOUBTFUL_GEOMETRY.notice(message))
+    doubts = []
+    if any(core and core.gsi and core.gsi <= 1 for core in (*request.layers, base)):
+        doubts.append("A gsi is 1 or less. Give it out of 100, not as a fraction.")
+    if base and base.joint_spacing_m and base.joint_spacing_m > max(2 * request.diameter_m, 3):
+        doubts.append(
+            f"Joints {base.joint_spacing_m:g} m apart raise the fhwa base without limit. Is "
+            "joint_spacing_m in cm or mm? Give it in m."
+        )
+    if base and base.joint_aperture_mm and base.joint_aperture_mm <= 0.01:
+        doubts.append(
+            f"Joints {base.joint_aperture_mm:g} mm wide count as closed, which raises the fhwa "
+            "base. Is joint_aperture_mm in m? Give it in mm, or 0 for closed joints."
+        )
+    return notices + [Code.DOUBTFUL_ROCK.notice(message) for message in doubts]
 
 
 EXAMPLE = {

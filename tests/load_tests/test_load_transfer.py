@@ -46,7 +46,7 @@ def test_a_pile_with_a_softening_modulus_is_recovered(test):
         assert segment.unit_kpa == pytest.approx(
             [law(w) for w in segment.movement_mm], abs=0.02 * law(10)
         )
-    assert answer.warnings == []
+    assert codes(answer) == {"assumed_free_length"}
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -89,7 +89,7 @@ def test_a_dead_gauge_is_a_gap(test, reading):
     spanning = answer.results[0].segments[1]
     assert (spanning.top_m, spanning.bottom_m) == (1, 11)
     assert spanning.measured_kpa == pytest.approx(np.mean(TRUTH[:2]), rel=0.02)
-    assert codes(answer) == {"dead_gauge"}
+    assert codes(answer) == {"dead_gauge", "assumed_free_length"}
 
 
 @pytest.mark.parametrize("stuck", [False, True])
@@ -245,7 +245,7 @@ def test_a_gauge_that_reads_only_noise_is_a_gap(test, since):
         step["strains_microstrain"].append(toe if number < since else 0.3 * (-1) ** number)
     answer = calculate(TRANSFER, test | {"gauge_depths_m": [*DEPTHS, 15]})
     assert measured(answer.results[0]) == pytest.approx(TRUTH, rel=0.02)
-    assert codes(answer) == {"dead_gauge"}
+    assert codes(answer) == {"dead_gauge", "assumed_free_length"}
 
 
 def test_slips_in_the_readings_warn(test):

@@ -120,3 +120,28 @@ def test_a_table_can_bring_its_own_bounds():
 def test_bad_cores(table, expected):
     with pytest.raises(InputError, match=expected):
         read_dataset(table.encode())
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "words"),
+    [
+        ({"diameter_m": 6, "layers": [LAYER | {"bottom_m": 31.5}]}, "doubtful_geometry", "swapped"),
+        ({"diameter_m": 18, "layers": []}, "doubtful_geometry", "inches"),
+        ({"socket_length_m": 33}, "doubtful_geometry", "in rock alone"),
+        ({"layers": [LAYER | {"gsi": 0.4}]}, "doubtful_rock", "gsi"),
+        ({"base": BASE | {"joint_spacing_m": 30}}, "doubtful_rock", "joint_spacing_m"),
+        ({"base": BASE | {"joint_aperture_mm": 0.003}}, "doubtful_rock", "joint_aperture_mm"),
+    ],
+)
+def test_a_slip_gives_its_likely_cause(change, code, words):
+    warnings = calculate(SOCKET, WHOLE | change).warnings
+    assert any(notice.code == code and words in notice.message for notice in warnings)
+
+
+@pytest.mark.parametrize("diameter", [1, 2, 3])
+@pytest.mark.parametrize("length", [0.5, 2, 5])
+@pytest.mark.parametrize(("spacing", "aperture"), [(0.06, 5), (0.6, 0.1), (3, 0)])
+def test_short_sockets_and_tight_joints_are_no_slip(diameter, length, spacing, aperture):
+    base = BASE | {"joint_spacing_m": spacing, "joint_aperture_mm": aperture}
+    socket = {"diameter_m": diameter, "layers": [LAYER | {"bottom_m": 30 + length}], "base": base}
+    assert calculate(SOCKET, WHOLE | socket).warnings == []
