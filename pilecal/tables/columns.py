@@ -79,7 +79,7 @@ class Numbers:
     def scale(self, dimension: str) -> float:
         """`size`, once the unit is sure to be of that dimension."""
         heading = self.heading
-        if heading.doubt and self.unit:
+        if heading.doubt and (self.unit or "0" in heading.doubt):
             self.ask_unit(
                 dimension, f"scales its unit by '{heading.doubt}', which can be read two ways"
             )

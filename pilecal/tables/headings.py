@@ -13,7 +13,7 @@ _UNMISTAKABLE = ("kn", "mn", "kip", "kips", "lbf", "kpa", "mpa", "psi", "ksi", "
 """Units that count in the middle of a heading too."""
 _BRACKET = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _SCALE = re.compile(
-    r"(?<![a-z])[x×*] ?(10|1,000|0?[.,]0*1)(?!\^?[-−⁻] ?[6⁶])|(?<![\d.,])0[.,]00?1(?! ?[\dDB%])|"
+    r"(?<![a-z])[x×*] ?(10+|1,000|0?[.,]0*1)(?!\^?[-−⁻] ?[6⁶])|(?<![\d.,])0[.,]00?1(?! ?[\dDB%])|"
     r"/ ?10+\b|['’]000|\b1e[-+]?\d|\b10 ?(\^|[⁻²³])(?![-−]?[6⁶])|thousand|hundred|\btenths|тыс|"
     r"\bdiv(ision)?s?\b|\b10+ ?[x×]",
     re.IGNORECASE,

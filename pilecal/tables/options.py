@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from pilecal.core import limits
 from pilecal.core.errors import InputError
@@ -13,9 +13,19 @@ from pilecal.tables.headings import Heading, is_letter, select
 
 _AS_TEXT = BeforeValidator(lambda v: f"{v:.15g}" if type(v) in (int, float) else v)
 Word = Annotated[Text, _AS_TEXT]
+
+
+def _few(words: list[str]) -> list[str]:
+    """Each once, and no more than a table has columns."""
+    distinct = list(dict.fromkeys(words))
+    if len(distinct) > limits.TABLE_COLUMNS:
+        raise InputError(f"Give at most {limits.TABLE_COLUMNS} of these.")
+    return distinct
+
+
 Words = Annotated[
     list[Word],
-    Field(max_length=limits.TABLE_COLUMNS),
+    AfterValidator(_few),
     BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
 ]
 """One text or several."""

@@ -196,7 +196,8 @@ def test_what_is_open_is_asked(table, parameter):
 
 
 def test_group_averages_in_mid_table_and_labels_written_once():
-    table = b"soil,pile,measured,predicted\nclay,P1,10,8\n,P2,14,9\nClay average,,12,8.5\nsand,P3,21,17\n,P4,30,26\n"
+    table = b"soil,pile,measured,predicted\nclay,P1,10,8\n,P2,14,9\nClay average,,12,8.5\n"
+    table += b"sand,P3,21,17\n,P4,30,26\n"
     assert read_dataset(table).dataset.groups("soil") == {"clay": [0, 1], "sand": [2, 3]}
 
 

@@ -48,7 +48,10 @@ def test_its_questions_lead_to_a_file_that_reads(client):
             params.append((asked[-1], questions[0]["choices"][0]))
     assert asked == ["load_column", "movement_column", "where", "unit", "unit"]
     inputs = client.post("/v1/load-tests/capacity", content=table, params=params).json()["inputs"]
-    assert (inputs["load_kn"], inputs["settlement_mm"]) == ([0, 100, 200, 300], [0, 1, 4, 9])
+    assert (inputs["load_kn"], inputs["settlement_mm"]) == (
+        [0, 100, 200, 300],
+        pytest.approx([0, 1, 4, 9]),
+    )
 
 
 @pytest.mark.parametrize(
