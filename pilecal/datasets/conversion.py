@@ -17,7 +17,9 @@ def conversion(measured: Numbers, predicted: Numbers) -> tuple[float, list[Notic
         return 1.0, [] if to else _both_bare(measured, predicted, dimension)
     for own, other in ((measured, of), (predicted, to)):
         heading = own.heading
-        if heading.doubt:
+        # `Predicted (old)` may be a name, if nothing else is unknown and the numbers agree.
+        is_name = heading.doubt.isalpha() and not (first.doubt and second.doubt) and not own.unit
+        if heading.doubt and not (is_name and 0.6 < _typical(measured, predicted, 1.0) < 1.7):
             own.scale(dimension)
         elif (
             own.unit is None

@@ -87,12 +87,23 @@ def _restarts(layout: Layout, load: Array, movement: Array) -> list[int]:
         if not rises_again or w[at] >= w[at - 1] or q[at + 1] < q[at]:
             continue
         fresh = w[at] <= 0.002 * most_w[at] and w[at - 1] > 0.02 * most_w[at]
-        jumps = (
-            q[at - 1] > 0.7 * most_q[at] and q[at] < 0.4 * most_q[at] and w[at] < 0.08 * most_w[at]
-        )
+        fresh = fresh and not _retraces(q, w, at)
+        jumps = q[at - 1] > 0.7 * most_q[at] and q[0] > 0 and 0 < q[at] < 0.4 * most_q[at]
+        jumps = jumps and w[at] < 0.08 * most_w[at]
         if fresh or jumps or _under_a_new_title(layout, int(read[at - 1]), int(read[at])):
             found.append(int(read[at]))
     return found
+
+
+def _retraces(load: Array, movement: Array, start: int) -> bool:
+    """An elastic pile goes back up its own curve, and on beyond it."""
+    peak = int(load[:start].argmax())
+    beyond = np.flatnonzero(load[start:] > load[peak])
+    if not len(beyond):
+        return False
+    again = slice(start, start + int(beyond[0]) + 1)
+    reached = np.interp(load[peak], load[again], movement[again])
+    return bool(abs(reached - movement[peak]) < 0.05 * movement[peak])
 
 
 def _under_a_new_title(layout: Layout, before: int, at: int) -> bool:

@@ -35,12 +35,12 @@ STEP = (
 )
 _DERIVED = rf"residual|permanent|rebound|elastic|creep|kriech|(^|_)net(_|$)|{STEP}"
 _ELSEWHERE = (
-    r"(^|_)(toe|tip|base|bottom|reaction|anchor|lateral|horizontal)(_|$)|tell_?tale|fuss|fuß|punt|"
+    r"(^|_)(toe|tip|base(?!_plate)|bottom|reaction|anchor|lateral|horizontal)(_|$)|tell_?tale|fuss|fuß|punt|"
     r"pointe|桩端|先端"
 )
 _BESIDE = (
     rf"{_ELSEWHERE}|unload|entlast|d[eé]charg|descarr?[eg]|разгруз|卸载|"
-    rf"(^|_)(ram|stroke|travel|extension|beam|reference|depth|length|level|rate|"
+    rf"(^|_)(line|limit|offset|ram|stroke|travel|extension|beam|reference|depth|length|level|rate|"
     r"target|nominal)(_|$)"
 )
 _OTHER_PILE_OR_TIME = r"(^|_)(tp|ptp|p|pile|test)_?\d|\d_?(min|mins|h|hr|s|sec|мин)(_|$)"

@@ -15,7 +15,7 @@ _BRACKET = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _SCALE = re.compile(
     r"(?<![a-z])[x×*] ?(10+|1,000|0?[.,]0*1)(?!\^?[-−⁻] ?[6⁶])|(?<![\d.,])0[.,]00?1(?! ?[\dDB%])|"
     r"/ ?10+\b|['’]000|\b1e[-+]?\d|\b10 ?(\^|[⁻²³])(?![-−]?[6⁶])|thousand|hundred|\btenths|тыс|"
-    r"\bdiv(ision)?s?\b|\b10+ ?[x×]",
+    r"(?-i:\bdiv(ision)?s?\b)|\b10+ ?[x×]",
     re.IGNORECASE,
 )
 
@@ -74,7 +74,7 @@ def _scale_in(text: str) -> str:
 def _is_unit_like(text: str) -> bool:
     """`kp` or `кгс/м` may be a unit. `API`, `α`, `1996` and `Davisson` are names."""
     text = text.strip()
-    if re.fullmatch(r"[A-Z]{3,}|[α-ω]|[\d\W]*|[A-Z][a-z]{3,}|[QRP]_?\w{1,2}", text):
+    if re.fullmatch(r"[A-Z]{3,}|[a-zA-Zα-ω]|[\d\W]*|[A-Z][a-z]{3,}|[QRP]_?\w{1,2}", text):
         return False
     return len(text) <= 4 or ("/" in text and len(text) <= 10)
 

@@ -143,4 +143,5 @@ def no_data_codes(values: Array) -> list[float]:
     if len(others) < 2:
         return []
     reach = np.abs(others).max()
-    return [c for c in codes if abs(c) > 2.5 * reach or (c <= -99 and others.min() > -0.1 * reach)]
+    far = [code for code in codes if abs(code) > (2.5 if abs(code) > 1000 else 10) * reach]
+    return [c for c in codes if c in far or (c <= -99 and others.min() > -0.1 * reach)]

@@ -132,6 +132,10 @@ def find_summaries(
         groups = _groups(at, labels, found, wholly | partly if worded else None)
         matches = set().union(*(_matches(values[at], values[rows]) for rows in groups))
         strong = matches & {"sum", "mean", "deviation", "population"}
+        if not worded and any(labels[at]) and at - 1 not in found and matches:
+            by_chance = _chance(values[at], values[groups[0]]) > 1e-3
+            if by_chance and at < len(names) - 2:
+                continue
         fellows = sum(names[at][-1] == own[-1] for own in names) > 1
         if (worded and matches) or (odd[at] and (strong or (matches and at - 1 in found))):
             lone = at in wholly and at not in plainly and not (strong or odd[at] or at - 1 in found)

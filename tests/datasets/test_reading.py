@@ -216,3 +216,12 @@ def test_a_test_with_no_group_is_warned_of():
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.csv")), ids=lambda path: path.name)
 def test_our_own_tables_draw_no_caution_about_their_reading(path):
     assert [n.message for n in read_dataset(path).warnings if n.severity == "caution"] == []
+
+
+def test_round_numbers_that_happen_to_be_a_mean_are_a_test():
+    rows = zip(
+        ["A1", "A2", "A3", "B", "B2", "B3", "B4"], [100, 200, 300, 200, 250, 150, 400], strict=True
+    )
+    assert (
+        len(biases("pile,measured,predicted\n" + "".join(f"{p},{q},{q}\n" for p, q in rows))) == 7
+    )

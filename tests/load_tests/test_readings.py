@@ -162,3 +162,9 @@ def test_cycles_are_one_test_and_an_elevation_is_no_depth():
     )
     with pytest.raises(InputError, match="gives an elevation"):
         calculate("load-tests/load-transfer", {"diameter_m": 1}, table=gauges)
+
+
+@pytest.mark.parametrize("residual", [0, 0.1])
+def test_an_elastic_cycle_is_not_another_pile(residual):
+    cycle = f"0,0\n100,1\n200,2\n300,3\n0,{residual}\n150,1.5\n300,3.1\n400,6\n500,15\n"
+    assert len(readings(f"Load (kN),Settlement (mm)\n{cycle}")[0]) == 9
