@@ -20,6 +20,7 @@ from pilecal.datasets import reader
 from pilecal.datasets.reader import Upload
 
 TableLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | IntoDataFrame
+_SCALARS = (str, int, float, bool, type(None))
 
 
 def read_dataset(file: TableLike, **options: Any) -> Upload:
@@ -93,6 +94,8 @@ def _is_list(annotation: Any) -> bool:
 
 def plain(value: Any, model: type[BaseModel] | None = None) -> Any:
     """With only the types of JSON. The request's model tells which frames are lists of rows."""
+    if type(value) in _SCALARS:  # not isinstance: NumPy's float is a float too
+        return value
     if isinstance(value, Mapping):
         return {key: _field(key, inner, model) for key, inner in value.items()}
     if isinstance(value, np.generic):
@@ -103,7 +106,7 @@ def plain(value: Any, model: type[BaseModel] | None = None) -> Any:
         return value.dataset
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
-    if value is None or isinstance(value, str | int | float | BaseModel):
+    if isinstance(value, (*_SCALARS, BaseModel)):
         return value
     if is_into_series(value):
         return _entries(value)
@@ -113,7 +116,7 @@ def plain(value: Any, model: type[BaseModel] | None = None) -> Any:
 def _field(key: str, value: Any, model: type[BaseModel] | None) -> Any:
     if key == "sweep" and isinstance(value, Mapping):
         return {path: _axis(path, values) for path, values in value.items()}
-    if not is_into_dataframe(value):
+    if isinstance(value, (*_SCALARS, list, dict)) or not is_into_dataframe(value):
         return plain(value)
     if key == "dataset":
         return read_dataset(value).dataset
