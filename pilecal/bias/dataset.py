@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from pilecal.bias.sharing import unclustered
 from pilecal.core import limits
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
@@ -75,13 +76,17 @@ class Dataset(Model):
                     )
         return self
 
+    def label_column(self, name: str, pointer: str) -> list[str]:
+        headings = {slug(heading): heading for heading in self.labels}
+        column = self.labels.get(name) or self.labels.get(headings.get(slug(name), ""))
+        if column is None:
+            cure = suggestion(name, list(self.labels)) if self.labels else "It has none."
+            raise InputError(f"The dataset has no such label column. {cure}", pointer)
+        return column
+
     def groups(self, group_by: str) -> dict[str, list[int]]:
         """The rows of each value in a label column, whatever its letter case."""
-        headings = {slug(heading): heading for heading in self.labels}
-        column = self.labels.get(group_by) or self.labels.get(headings.get(slug(group_by), ""))
-        if column is None:
-            cure = suggestion(group_by, list(self.labels)) if self.labels else "It has none."
-            raise InputError(f"The dataset has no such label column. {cure}", "/group_by")
+        column = self.label_column(group_by, "/group_by")
         spellings: dict[str, str] = {}
         found: dict[str, list[int]] = {}
         for at, label in enumerate(column):
@@ -101,7 +106,11 @@ class Dataset(Model):
         raise InputError(f"Give one group, or sweep over several. {cure}", "/group")
 
     def tests(
-        self, equation: str | None, group_by: str | None = None, group: str | None = None
+        self,
+        equation: str | None,
+        group_by: str | None = None,
+        group: str | None = None,
+        cluster_by: str | None = None,
     ) -> dict[str, Any]:
         """The fields of a resistance that stands for one equation's tests."""
         names = list(self.equations)
@@ -111,8 +120,11 @@ class Dataset(Model):
             fault = "Unknown equation." if equation else "The dataset has several equations."
             raise InputError(f"{fault} {suggestion(equation or '', names)}", "/equation")
         label = equation if group is None else f"{equation}, {group_by} = {group}"
-        tests = self.tests_in(equation, self._rows_of(group_by, group))
+        rows = self._rows_of(group_by, group)
+        tests = self.tests_in(equation, rows, cluster_by)
         doubts = self.equations[equation].warnings or []
+        if cluster_by is None:
+            doubts = doubts + self.unclustered(equation, rows, group_by)
         if group_by and group:
             doubts = doubts + self.ungrouped(group_by)
         origin = self.origin
@@ -126,13 +138,25 @@ class Dataset(Model):
         message = f"'{group_by}' is blank in {listing(rows)}. Those tests are in no named group."
         return [Code.BLANK_LABELS.notice(message)] if rows else []
 
-    def tests_in(self, equation: str, rows: Sequence[int]) -> dict[str, Any]:
+    def unclustered(self, equation: str, rows: Sequence[int], group_by: str | None) -> list[Notice]:
+        """A group is one pile or site by choice, if that is what it is grouped by."""
+        used, own = self._ratios(equation, rows), slug(group_by or "")
+        others = {name: column for name, column in self.labels.items() if slug(name) != own}
+        return unclustered({name: [column[at] for at in used] for name, column in others.items()})
+
+    def _ratios(self, equation: str, rows: Sequence[int]) -> dict[int, float]:
         series = self.equations[equation]
-        ratios = {
+        return {
             at: measured / predicted
             for at in rows
             if (measured := series.measured[at]) and (predicted := series.predicted[at])
         }
+
+    def tests_in(
+        self, equation: str, rows: Sequence[int], cluster_by: str | None = None
+    ) -> dict[str, Any]:
+        series, ratios = self.equations[equation], self._ratios(equation, rows)
+        clusters = None if cluster_by is None else self.label_column(cluster_by, "/cluster_by")
         return {
             "values": list(ratios.values()),
             "rows": [self.rows[at] for at in ratios],
@@ -140,4 +164,5 @@ class Dataset(Model):
             "censored": series.censored and [series.censored[at] for at in ratios],
             "bound_ratios": series.bound_ratios and [series.bound_ratios[at] for at in ratios],
             "unit": series.unit,
+            "clusters": clusters and [clusters[at] for at in ratios],
         }

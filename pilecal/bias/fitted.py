@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from pilecal.bias.clusters import ClusterFit
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit, LogMoments, Sample
 from pilecal.bias.statistics import FEWEST_TESTS, outliers
 from pilecal.bias.tests import Tests
-from pilecal.core.notices import Notice
+from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Origin
 from pilecal.reliability.variables import Lognormal
+
+ENOUGH_CLUSTERS = 10
 
 
 @dataclass(frozen=True)
@@ -73,10 +76,39 @@ class Bias:
     fitted: FittedTests | None = None
     source: Dataset | None = None
     origin: Origin | None = None
+    clusters: ClusterFit | None = None
 
     @property
     def file_warnings(self) -> list[Notice]:
+        return [notice for notice in self._of_origin if not notice.is_a(Code.UNCLUSTERED_TESTS)]
+
+    @property
+    def cluster_warnings(self) -> list[Notice]:
+        """For the results that allow for the number of tests. Clusters change no others."""
+        if self.clusters is None:
+            return [notice for notice in self._of_origin if notice.is_a(Code.UNCLUSTERED_TESTS)]
+        if self.clusters.count >= ENOUGH_CLUSTERS:
+            return []
+        message = (
+            f"With only {self.clusters.count} clusters, how much they differ is poorly known. "
+            "More piles or sites would tell more than further tests on these."
+        )
+        return [Code.FEW_CLUSTERS.notice(message)]
+
+    @property
+    def _of_origin(self) -> list[Notice]:
         return (self.origin.warnings or []) if self.origin else []
+
+    @property
+    def has_stopped_tests(self) -> bool:
+        return self.fitted is not None and bool(self.fitted.sample.censored.any())
+
+    @property
+    def log_statistics(self) -> tuple[float, float, float | None]:
+        """The mean and standard deviation of ln λ, and how many independent tests fix them."""
+        if self.clusters:
+            return self.clusters.mu, self.clusters.sigma, self.clusters.effective_count
+        return self.log_moments or (self.lognormal.mu, self.lognormal.sigma, None)
 
     def variable(self, share: float = 1.0) -> Lognormal:
         if share == 1 and not self.bound:

@@ -29,6 +29,9 @@ class Notice(Model):
             return data | {"severity": known.severity if known else "caution"}
         return data
 
+    def is_a(self, code: "Code") -> bool:
+        return self.code == code.name.lower()
+
     def about(self, subject: str) -> "Notice":
         return self.model_copy(update={"message": f"{subject}: {self.message}"})
 
@@ -70,7 +73,11 @@ class Code(Enum):
     TRIMMED = _note("Trimming dropped tests")
     CENSORED_TESTS = _note("Some tests stopped before failure")
     APPROXIMATE_INTERVAL = _note("The interval is approximate")
-    PHI_OUTSIDE_INTERVAL = _note("φ lies outside the interval of the logarithms")
+    PHI_OUTSIDE_INTERVAL = _note("The method puts φ outside the interval of its fit")
+    UNCLUSTERED_TESTS = _caution("Tests share a pile or a site, and no cluster is named")
+    FEW_CLUSTERS = _caution("The clusters are few")
+    LIKELIER_DISTRIBUTION = _caution("Another distribution fits better, and gives a lower φ")
+    EUROCODE_SHORTFALL = _caution("V is too high for the Eurocode's design value")
     NO_FACTOR = _caution("An equation or a group gives no φ")
 
     # Reading a table

@@ -19,6 +19,14 @@ from pilecal.factors.single import SingleFactorRequest, single_factor
 
 TIE = 1.001
 """Efficiencies within this ratio share a rank."""
+_OF_THE_FACTOR = {
+    "phi",
+    "efficiency",
+    "phi_predictive",
+    "effective_count",
+    "between_cov",
+    "within_cov",
+}
 
 
 class SummaryOptions(Fitting):
@@ -51,6 +59,12 @@ class Statistics(Model):
         "Goodness of fit, from five tests up, if all reached failure.", None
     )
     warnings: list[Notice] = field("Reasons to doubt these figures.")
+    phi_predictive: float | None = field("The φ to design with, for so few tests.", None)
+    effective_count: float | None = field(
+        "With cluster_by: the independent tests that they equal.", None
+    )
+    between_cov: float | None = field("With cluster_by: V from one cluster to another.", None)
+    within_cov: float | None = field("With cluster_by: V within a cluster.", None)
 
 
 class EquationSummary(Statistics):
@@ -81,12 +95,12 @@ def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> 
     )
     request = {"resistance": resistance, "loads": options.loads, "target_beta": options.target_beta}
     try:
-        answer = single_factor(validate(SingleFactorRequest, request))
+        answer = single_factor(validate(SingleFactorRequest, request | {"fit_interval": False}))
     except InputError as error:
         return found | {"warnings": [Code.NO_FACTOR.notice(error.faults[0][1])]}
     assert isinstance(answer, Outcome)
     (result,), warnings = answer
-    return found | {"phi": result.phi, "efficiency": result.efficiency, "warnings": warnings}
+    return found | result.model_dump(include=_OF_THE_FACTOR) | {"warnings": warnings}
 
 
 def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary]:
@@ -99,9 +113,13 @@ def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary
         )
 
     def of(name: str, equation: str, rows: Sequence[int]) -> dict[str, Any]:
-        return _statistics(name, dataset.tests_in(equation, rows), options)
+        return _statistics(name, dataset.tests_in(equation, rows, options.cluster_by), options)
 
-    whole = {name: of(name, name, range(len(dataset.rows))) for name in dataset.equations}
+    every = range(len(dataset.rows))
+    whole = {name: of(name, name, every) for name in dataset.equations}
+    if options.cluster_by is None:
+        for name, found in whole.items():
+            found["warnings"] += dataset.unclustered(name, every, None)
     rated = {name: found["efficiency"] for name, found in whole.items() if "phi" in found}
     ranks = {name: 1 + sum(e > TIE * own for e in rated.values()) for name, own in rated.items()}
     return [

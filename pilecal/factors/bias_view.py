@@ -27,6 +27,8 @@ def described(bias: Bias) -> str:
     text = f"Mean bias {fixed(bias.lognormal.mean)}, V {fixed(bias.lognormal.cov)}"
     if bias.count:
         text += f", from {bias.count:,} tests"
+    if bias.clusters:
+        text += f" in {bias.clusters.count:,} clusters"
     if bias.fitted:
         text += f", fitted by {_FITS[bias.fitted.fit]}"
     if bias.is_bounded:
@@ -50,6 +52,7 @@ def tests_table(title: str, fitted: FittedTests) -> Table:
 
     columns = {
         "Test": tests.row,
+        "Cluster": lambda at: short(tests.clusters[at]) if tests.clusters else "",
         f"Measured{unit}": lambda at: resistance(at, tests.values[at]),
         f"Predicted{unit}": lambda at: resistance(at, 1),
         "Bias": lambda at: fixed(tests.values[at]),

@@ -8,9 +8,11 @@ import numpy as np
 from pydantic import model_validator
 
 from pilecal import catalogue
+from pilecal.bias.clusters import ClusterFit, fit_clusters
 from pilecal.bias.dataset import Dataset, Positive, per_test
 from pilecal.bias.fits import FEWEST_IN_TAIL, Fit, LogMoments
 from pilecal.bias.fitted import Bias, FittedTests
+from pilecal.bias.sharing import cluster_names
 from pilecal.bias.statistics import FEWEST_TESTS
 from pilecal.bias.tests import Tests, sample_size
 from pilecal.core.errors import InputError
@@ -21,8 +23,8 @@ from pilecal.reliability.variables import Lognormal
 
 BIAS = (0.05, 20)
 COV = (0.01, 2)
-_PER_TEST = ("rows", "predicted", "censored", "bound_ratios")
-_NEED_TESTS = (*_PER_TEST, "trim_sigma", "fit", "tail_fraction")
+_PER_TEST = ("rows", "predicted", "censored", "bound_ratios", "clusters")
+_NEED_TESTS = (*_PER_TEST, "trim_sigma", "fit", "tail_fraction", "cluster_by")
 
 
 class Fitting(Model):
@@ -39,6 +41,11 @@ class Fitting(Model):
     )
     tail_fraction: float | None = number(
         "The share that 'tail' fits. Half by default.", 0.01, 1, None
+    )
+    cluster_by: Text | None = field(
+        "A label column of the dataset, such as site or pile, whose tests are not independent. "
+        "The interval and the predictive φ then allow for that.",
+        None,
     )
 
 
@@ -71,6 +78,9 @@ class _Forms(Model):
     origin: Origin | None = field(
         "The file that the values came from. A dataset gives its own.", None
     )
+    clusters: list[Text | int] | None = per_test(
+        "Each value's site or pile. Tests that share one are not independent.", None
+    )
 
 
 class Resistance(Fitting, _Forms):
@@ -102,7 +112,7 @@ def resolve(sent: Resistance) -> Bias:
     """Raises `InputError` where the fields do not make one usable bias."""
     _check_form(sent)
     given = _written_out(sent)
-    fitted, count, moments = None, given.count, None
+    fitted, count, moments, clusters = None, given.count, None, None
     if given.bias and given.cov:
         lognormal = Lognormal(given.bias, given.cov)
         if count:
@@ -110,6 +120,7 @@ def resolve(sent: Resistance) -> Bias:
     else:
         fitted = _fit(given, "/values" if sent.dataset is None else "/dataset")
         lognormal, count, moments = fitted.lognormal, len(fitted.kept), fitted.sample.log_moments()
+        clusters = _clusters(fitted, "/clusters" if sent.dataset is None else "/dataset")
     bound = _bound(given, lognormal)
     messages = sample_size(moments.failures) if moments else {}
     if fitted:
@@ -125,6 +136,7 @@ def resolve(sent: Resistance) -> Bias:
         fitted=fitted,
         origin=given.origin,
         source=sent.dataset if isinstance(sent.dataset, Dataset) else None,
+        clusters=clusters,
     )
 
 
@@ -145,6 +157,8 @@ def _check_form(sent: Resistance) -> None:
         refuse(_NEED_TESTS, "This needs the tests themselves: values or a dataset.")
     else:
         refuse(("count",), "The tests are counted for you. Remove count.")
+    if sent.values is not None and sent.clusters is None:
+        refuse(("cluster_by",), "This needs a dataset. With values, give clusters.")
     if isinstance(sent.dataset, str):
         raise InputError("Only the service knows ids. Pass the dataset itself.", "/dataset")
     if sent.dataset:
@@ -161,7 +175,7 @@ def _written_out(sent: Resistance) -> Resistance:
         fields = {"bias": entry["bias"], "cov": entry["cov"], "equation": sent.name, "name": None}
         return sent.model_copy(update=fields | {"count": sent.count or entry.get("count")})
     if isinstance(sent.dataset, Dataset):
-        fields = sent.dataset.tests(sent.equation, sent.group_by, sent.group)
+        fields = sent.dataset.tests(sent.equation, sent.group_by, sent.group, sent.cluster_by)
         if sent.lower_bound is None:  # a bound raises φ, so it is never applied unasked
             del fields["bound_ratios"]
         return sent.model_copy(update=fields | dict.fromkeys(("dataset", "group_by", "group")))
@@ -178,6 +192,9 @@ def _fit(given: Resistance, origin: str) -> FittedTests:
             raise InputError("Give one entry for each of the values.", f"/{name}")
     censored = given.censored or [False] * len(values)
     tests = Tests(values, censored, given.rows, given.predicted, given.unit)
+    if given.clusters is not None:
+        rows = [tests.row(at) for at in range(len(values))]
+        tests = tests._replace(clusters=cluster_names(given.clusters, rows))
     fitted = FittedTests(tests, given.trim_sigma, given.fit, given.tail_fraction)
     if (failures := fitted.sample.failures) < FEWEST_TESTS:
         raise InputError(
@@ -191,6 +208,15 @@ def _fit(given: Resistance, origin: str) -> FittedTests:
         raise InputError(f"'{fitted.fit}' {why}. Use 'likelihood'.", "/fit")
     _check_plausible(fitted, origin)
     return fitted
+
+
+def _clusters(fitted: FittedTests, origin: str) -> ClusterFit | None:
+    if fitted.tests.clusters is None:
+        return None
+    try:
+        return fit_clusters(fitted.sample, [fitted.tests.clusters[at] for at in fitted.kept])
+    except InputError as error:
+        raise InputError(error.faults[0][1], origin) from None
 
 
 def _check_plausible(fitted: FittedTests, origin: str) -> None:
@@ -243,6 +269,10 @@ def _about_tests(given: Resistance, fitted: FittedTests, bound: float) -> dict[C
     if isinstance(given.lower_bound, str) and None in (ratios := given.bound_ratios or []):
         bare = listing([tests.row(at) for at, ratio in enumerate(ratios) if ratio is None])
         found[Code.MISSING_BOUNDS] = f"The bound comes from other tests. These have none: {bare}."
+    if blank := [tests.row(at) for at, name in enumerate(given.clusters or []) if name == ""]:
+        found[Code.BLANK_LABELS] = (
+            f"These tests have no cluster, so each counts as independent: {listing(blank)}."
+        )
     if given.lower_bound == "mean":
         found[Code.MEAN_BOUND] = "The mean of the bound ratios is no floor. Prefer 'least'."
     return found

@@ -61,6 +61,9 @@ def calibrate(
     fit: Annotated[str | None, _option("Tests", "moments (default), likelihood or tail.")] = None,
     tail_fraction: Annotated[float | None, _option("Tests", "For tail. Default: 0.5.")] = None,
     group_by: Annotated[str | None, _option("Tests", "A label column, such as soil.")] = None,
+    cluster_by: Annotated[
+        str | None, _option("Tests", "A label column of tests that are alike, such as site.")
+    ] = None,
     equation: Annotated[
         list[str] | None, _option("Tests", "Only this equation. Repeatable.")
     ] = None,
@@ -119,6 +122,7 @@ def calibrate(
         fit=fit,
         tail_fraction=tail_fraction,
         group_by=group_by,
+        cluster_by=cluster_by,
         lower_bound=_number_or_word(lower_bound),
     )
     reading = _given(

@@ -1,6 +1,7 @@
 """The work of `pilecal calibrate`: a plan for each equation and group, and their ranking."""
 
 import re
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
@@ -18,6 +19,7 @@ from pilecal.datasets.reader import Upload
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.factors.requests import new_seed
 from pilecal.factors.single import SingleFactorRequest
+from pilecal.factors.uncertainty_view import CHECKS
 from pilecal.library.inputs import TableLike, read_dataset
 from pilecal.reports.document import Page
 from pilecal.running.plan import Plan
@@ -30,6 +32,21 @@ _Key = tuple[str, str | None]
 
 def _name(equation: str, group: str | None) -> str:
     return equation if group is None else f"{equation}, {group or '(blank)'}"
+
+
+def _for_a_screen(page: Page) -> Page:
+    """The checks are left to the report. Any that matters has raised a caution."""
+    tables = [table for table in page.view.tables if table.title not in CHECKS]
+    basis = page.view.basis | {
+        "More": "--report adds plots, other distributions and Eurocode values."
+    }
+    warnings = [
+        notice.model_copy(
+            update={"message": notice.message.replace("cluster_by=", "--cluster-by ")}
+        )
+        for notice in page.warnings
+    ]
+    return page._replace(view=replace(page.view, tables=tables, basis=basis), warnings=warnings)
 
 
 class Ranking(NamedTuple):
@@ -45,7 +62,7 @@ class Ranking(NamedTuple):
         if as_json:
             printing.print_json(self._json())
         elif self.ranked:
-            printing.print_page(self._page(title))
+            printing.print_page(_for_a_screen(self._page(title)))
         else:
             for name, reason in self.refused.items():
                 print(printable(f"Error, {name}: {reason}"))

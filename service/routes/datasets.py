@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pilecal.bias.dataset import Dataset
+from pilecal.core.cases import said_once
 from pilecal.core.notices import Notice
 from pilecal.core.reading import Reading
 from pilecal.core.schema import Model, field
@@ -52,7 +53,7 @@ class StoredDataset(DatasetEntry):
 def _present(
     record: Record, equations: list[EquationSummary], content: Dataset, group_by: str | None
 ) -> StoredDataset:
-    doubts = [notice.about(equation.name) for equation in equations for notice in equation.warnings]
+    doubts = said_once({equation.name: equation.warnings for equation in equations})
     if group_by:
         doubts += content.ungrouped(group_by)
     return StoredDataset(

@@ -147,3 +147,11 @@ def test_calibrate_reads_standard_input_and_keeps_full_precision():
     for equation in piped["equations"]:
         again = calculate("factors/single", equation["inputs"]).results
         assert [result["phi"] for result in equation["results"]] == [result.phi for result in again]
+
+
+def test_kims_side_tests_fit_one_screen_with_what_matters():
+    printed = run("calibrate", SIDE_TESTS, "--trim-sigma", "2", "--dead-to-live", "1.72").stdout
+    assert len(printed.splitlines()) <= 30
+    for fact in ("predictive φ = 0.11", "0.33", "--cluster-by pile", "row 2 (TP1)", "aashto-2010"):
+        assert fact in " ".join(printed.split())
+    assert "Count as" in run("calibrate", *KIMS, "--cluster-by", "pile").stdout
