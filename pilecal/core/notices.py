@@ -127,6 +127,9 @@ class Code(Enum):
     # Random fields
     FIRST_ORDER_THEORY = _note("The theory is first-order")
     THEORY_NEAR_SOUNDING = _caution("The sounding is too near for the method")
+    THEORY_UNSAFE = _caution("The conditional theory gives a lower factor")
+    SKEWED_MEANS = _caution("The clay is too variable for the conditional theory")
+    WORST_CASE_AT_LIMIT = _caution("The worst case may lie beyond the search")
     LONG_PILE = _caution("The pile is over 100 m long")
     COARSE_CELLS = _caution("The cells are coarse for the pile")
     HEAVY_TAILS = _caution("Importance sampling may understate p_f")

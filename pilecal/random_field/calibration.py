@@ -10,14 +10,15 @@ from pilecal.core.calculation import Outcome, Samplers, Simulation
 from pilecal.core.numerics import Array
 from pilecal.factors.requests import Designed, Target, Targeted
 from pilecal.factors.solve import above_one, beyond_range
+from pilecal.random_field.conditional import Conditional
+from pilecal.random_field.doubts import doubts, search_limit, unsafe_beta, unsafe_factor
 from pilecal.random_field.results import (
     Point,
     RandomFieldFactor,
     RandomFieldReliability,
-    doubts,
+    direct_curve,
     shared_fields,
     simulated_curve,
-    theory_curve,
 )
 from pilecal.random_field.simulation import PileSampler
 from pilecal.random_field.site import WORST_CASE_M, Site
@@ -39,10 +40,9 @@ class RandomFieldReliabilityRequest(Designed, Site):
         return RESULT_SIZE
 
 
-def _thetas(theory: Theory, severity: Callable[[Array], Array]) -> Array:
+def _thetas(site: Site, governing: float) -> Array:
     """The site's θ. In the worst case: the whole range, and finely around the theory's worst."""
-    governing = theory.governing(severity)
-    if theory.site.soil.correlation_length_m != "worst_case":
+    if site.soil.correlation_length_m != "worst_case":
         return np.array([governing])
     fine = (governing * 1.35 ** np.arange(-2, 3)).clip(*WORST_CASE_M)
     coarse = np.geomspace(*WORST_CASE_M, 13)
@@ -78,25 +78,46 @@ def _factor(
 
 
 def _factor_by_theory(theory: Theory, target: Target) -> RandomFieldFactor:
-    thetas = _thetas(theory, lambda theta: theory.log_resistance(theta, target.beta))
+    governing = theory.governing(lambda theta: theory.log_resistance(theta, target.beta))
+    thetas = _thetas(theory.site, governing)
     factors = theory.site.loads.factored / np.exp(theory.log_resistance(thetas, target.beta))
     pairs = zip(thetas.tolist(), factors.tolist(), strict=True)
     tried = [Point(correlation_length_m=theta, phi=phi, pf=target.pf) for theta, phi in pairs]
-    return _factor(theory.site, target, tried, theory_curve(theory, tried[factors.argmin()]))
+    return _factor(theory.site, target, tried, direct_curve(theory, tried[factors.argmin()]))
+
+
+def _factor_by_conditional(
+    theory: Theory, conditional: Conditional, target: Target
+) -> RandomFieldFactor:
+    pairs = conditional.factors(target.beta).items()
+    tried = [Point(correlation_length_m=theta, phi=phi, pf=target.pf) for theta, phi in pairs]
+    worst = min(tried, key=lambda point: point.phi)
+    return _factor(theory.site, target, tried, direct_curve(theory, worst, conditional))
+
+
+def _direct_factors(site: RandomFieldFactorRequest) -> Outcome:
+    theory, conditional = Theory(site), Conditional(site)
+    results, warnings = [], []
+    for target in site.targets:
+        if site.method == "conditional":
+            found = _factor_by_conditional(theory, conditional, target)
+        else:
+            found = _factor_by_theory(theory, target)
+            warnings += unsafe_factor(conditional, found)
+        results.append(found)
+        warnings += doubts(site, found) + search_limit(found) + above_one("φ", found.phi, target)
+    return Outcome(results, warnings)
 
 
 def random_field_factor(site: RandomFieldFactorRequest) -> Outcome | Simulation:
-    theory, load, targets = Theory(site), site.loads.factored, site.targets
     if site.samples is None:
-        found = [_factor_by_theory(theory, target) for target in targets]
-        notices = [
-            doubts(site, f) + above_one("φ", f.phi, t) for f, t in zip(found, targets, strict=True)
-        ]
-        return Outcome(found, [notice for own in notices for notice in own])
+        return _direct_factors(site)
+    theory, load, targets = Theory(site), site.loads.factored, site.targets
     samples, rarest = site.samples, max(targets)
     if site.estimator == "count":
         require_failures(samples, rarest.pf)
-    thetas = _thetas(theory, lambda theta: theory.log_resistance(theta, rarest.beta))
+    governing = theory.governing(lambda theta: theory.log_resistance(theta, rarest.beta))
+    thetas = _thetas(site, governing)
     aims = np.column_stack([theory.log_resistance(thetas, target.beta) for target in targets])
     ends = theory.log_resistance(thetas, 1.25 * rarest.beta + 0.75)
     ends = np.maximum(ends, [theory.ample(theta, rarest.beta) for theta in thetas])
@@ -126,7 +147,7 @@ def random_field_factor(site: RandomFieldFactorRequest) -> Outcome | Simulation:
             result = _factor(site, target, tried, simulated_curve(samplers[at], curves[at]))
             results.append(result)
             warnings += estimates[at].warnings(samples) + doubts(site, result, samplers[at])
-            warnings += above_one("φ", result.phi, target)
+            warnings += search_limit(result, governing) + above_one("φ", result.phi, target)
         return Outcome(results, warnings)
 
     return _simulation(samplers, conclude)
@@ -139,19 +160,37 @@ def _heavier_loads(theory: Theory, target: Target) -> float:
     return max(math.log(real / theory.load.point(z)[0]), 0.0)
 
 
+def _direct_reliability(
+    theory: Theory, resistance: float, betas: dict[float, float], conditional: Conditional | None
+) -> Outcome:
+    """From β at each θ: the conditional theory's if that is given, or else the theory's."""
+    site, phi = theory.site, theory.site.loads.factored / resistance
+    tried = {t: Point(correlation_length_m=t, phi=phi, pf=ndtr(-b)) for t, b in betas.items()}
+    theta, beta = min(betas.items(), key=lambda pair: pair[1])
+    found = RandomFieldReliability(
+        beta=beta,
+        pf=tried[theta].pf,
+        curve=direct_curve(theory, tried[theta], conditional),
+        **shared_fields(site, tried[theta], list(tried.values())),
+    )
+    warnings = [] if conditional else unsafe_beta(Conditional(site), found, resistance)
+    warnings += doubts(site, found) + search_limit(found) + beyond_range(beta)
+    return Outcome([found], warnings)
+
+
 def random_field_reliability(site: RandomFieldReliabilityRequest) -> Outcome | Simulation:
     theory = Theory(site)
     resistance = site.loads.resistance(site.phi, site.factor_of_safety)
+    if site.method == "conditional":
+        conditional = Conditional(site)
+        return _direct_reliability(theory, resistance, conditional.betas(resistance), conditional)
     phi, x = site.loads.factored / resistance, math.log(resistance)
-    thetas = _thetas(theory, lambda theta: -theory.beta(theta, np.asarray(x)))
+    governing = theory.governing(lambda theta: -theory.beta(theta, np.asarray(x)))
+    thetas = _thetas(site, governing)
     betas = theory.beta(thetas, np.asarray(x)).clip(-MOST_BETA, MOST_BETA)
     if site.samples is None:
-        pairs = zip(thetas.tolist(), ndtr(-betas).tolist(), strict=True)
-        tried = [Point(correlation_length_m=theta, phi=phi, pf=pf) for theta, pf in pairs]
-        worst, beta = tried[betas.argmin()], float(betas.min())
-        fields = shared_fields(site, worst, tried) | {"curve": theory_curve(theory, worst)}
-        found = RandomFieldReliability(beta=beta, pf=worst.pf, **fields)
-        return Outcome([found], doubts(site, found) + beyond_range(beta))
+        by_theta = dict(zip(thetas.tolist(), betas.tolist(), strict=True))
+        return _direct_reliability(theory, resistance, by_theta, None)
     samples = site.samples
     # Beside the sounding, the theory's p_f can be too low by orders of magnitude.
     if site.estimator == "count" and not site.is_beside(thetas.max()):
@@ -174,7 +213,8 @@ def random_field_reliability(site: RandomFieldReliabilityRequest) -> Outcome | S
             curve=simulated_curve(samplers[at], curves[at]),
             **shared_fields(site, tried[at], tried),
         )
-        return Outcome([found], estimate.warnings(samples) + doubts(site, found, samplers[at]))
+        warnings = estimate.warnings(samples) + doubts(site, found, samplers[at])
+        return Outcome([found], warnings + search_limit(found, governing))
 
     return _simulation(samplers, conclude)
 
@@ -185,6 +225,7 @@ _EXAMPLE = {
     "sounding": {"distance_m": 4.5, "depth_m": 3.0},
     "loads": {"preset": "nbcc"},
     "mean_load_kn": 80,
+    "method": "conditional",
 }
 FACTOR_EXAMPLE = _EXAMPLE | {"target_pf": 0.001}
 RELIABILITY_EXAMPLE = _EXAMPLE | {"phi": 0.6}

@@ -26,6 +26,8 @@ CLAY = Paragraph(
 METHODS = {
     "theory": "The method 'theory' is first-order: it takes the pile's length at the "
     "mean cohesion.",
+    "conditional": "The method 'conditional' lets the pile's length follow the sounding. It takes "
+    "the mean cohesions of the two as jointly lognormal, with their exact moments.",
     "cholesky": "The method 'cholesky' samples the pile's and the sounding's cells from their "
     "joint distribution.",
     "las": "The method 'las' samples the field by Local Average Subdivision (Fenton and Vanmarcke "

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +26,15 @@ class Correlation(NamedTuple):
         """
         width = size / self.anisotropy
         finest = min(width, size, self.length) / 10
-        x, x_weights, x_starts = _rule([d / self.anisotropy for d in across], width, finest)
-        z, z_weights, z_starts = _rule(down, size, finest)
+        x, x_weights, x_starts = _rule(tuple(d / self.anisotropy for d in across), width, finest)
+        z, z_weights, z_starts = _rule(tuple(down), size, finest)
         rho = np.exp(-2 / self.length * np.hypot(x[:, None], z))
         by_depth = np.add.reduceat(rho * z_weights, z_starts, axis=1)
         return np.add.reduceat(by_depth * x_weights[:, None], x_starts, axis=0)
 
 
-def _rule(offsets: Iterable[float], size: float, finest: float) -> tuple[Array, Array, list[int]]:
+@lru_cache(maxsize=64)
+def _rule(offsets: tuple[float, ...], size: float, finest: float) -> tuple[Array, Array, list[int]]:
     """Separations and their weights for all offsets, end to end, and where each one starts."""
     graded = size / 3.0 ** np.arange(1, math.ceil(math.log(size / finest, 3)) + 1)
     cusp = np.concatenate([-graded, [0], graded])

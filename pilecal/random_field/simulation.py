@@ -49,7 +49,7 @@ class PileSampler:
             raise InputError(
                 f"The site needs too many cells: its pile is {self._length(max(self.aims), 0):.3g}"
                 f" m long at the mean cohesion, and longer in weak clay. Raise cell_m to "
-                f"{1.1 * excess * cell:.2g}, or use the method 'theory'.",
+                f"{1.1 * excess * cell:.2g}, or use the method 'conditional'.",
                 "/cell_m",
             )
 
