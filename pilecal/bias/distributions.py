@@ -101,9 +101,8 @@ def _load(dead: Variable, live: Variable, octave: int) -> _Load:
         weights = normal_density((y[:, None] - means) / own) @ shares * (step / own)
     else:
         table = exact.total_load(dead, live)
-        y, weights = table.rule(
-            np.union1d(table.breaks, np.arange(*table.breaks[[0, -1]], 3 * sigma))
-        )
+        even = np.arange(table.breaks[0], table.breaks[-1], 3 * sigma)
+        y, weights = table.rule(np.union1d(table.breaks, even))
     kept = weights > 1e-15
     y, weights = y[kept], weights[kept]
     mu = float(weights @ y / weights.sum())
