@@ -3,40 +3,40 @@
 With μ and σ the mean and standard deviation of ln λ over n tests, the true ones are taken as
 σ' = σ √((n − 1)/χ²) and μ' = μ + σ' z/√n. The interval holds the 5% and 95% points of φ under
 that. The predictive φ averages over it: ln λ = μ + σ √(1 + 1/n) t, with Student's t. Both are by
-quadrature, whatever the request's method.
+quadrature, whatever the request's method. Clustered tests bring their own σ' and μ'.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaincinv, ndtr, ndtri, stdtrit
+from scipy.interpolate import CubicSpline
+from scipy.special import ndtr, ndtri, stdtrit
 
+from pilecal.bias.clusters import ClusterFit
 from pilecal.bias.fits import LogMoments
+from pilecal.bias.posterior import Posterior
 from pilecal.core.numerics import Array, normal_density, solve_increasing
 from pilecal.reliability import exact
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.log_sums import LogSum, Normals, has_mixture
 from pilecal.reliability.variables import Lognormal
 
-_SCORES = np.arange(-4.25, 8.5, 0.25)
-_WEIGHTS = normal_density(_SCORES) / 4
-_CENTRAL = slice(0, 35)
-
-
-@lru_cache(maxsize=256)
-def _spreads(failures: int) -> Array:
-    """σ'/σ at each normal score."""
-    half = (failures - 1) / 2
-    return np.asarray(np.sqrt(half / gammaincinv(half, ndtr(-_SCORES))))
+_MOST_LEVELS = 48
+"""Past this many values of σ', the level is solved for this many and interpolated."""
+_MIDDLE = ndtr(np.array([-1.0, 0.0, 1.0]))
 
 
 class SmallSample:
-    def __init__(self, state: LimitState, moments: LogMoments, beta: float) -> None:
+    def __init__(self, state: LimitState, moments: LogMoments | ClusterFit, beta: float) -> None:
         self._state, self._beta, self._pf = state, beta, float(ndtr(-beta))
-        self._mu, sigma, self._n = moments
-        self._sigma = max(sigma, 0.005)
-        self._sigmas = self._sigma * _spreads(self._n)
+        if isinstance(moments, ClusterFit):
+            self._posterior = moments.posterior
+        else:
+            self._posterior = Posterior.of_independent(moments)
+        self._mu, self._sigma, self._n = self._posterior.estimate
+        # The far tail of σ' bears on p_f, but not on a 5% point.
+        self._central = self._posterior.above(5e-4 / len(self._posterior.weights))
         self._bound = state.components[0].bound
         dead, live = state.dead, state.live
         self._cells = None
@@ -75,10 +75,13 @@ class SmallSample:
         return self._state.factored_load * math.exp(-log_resistance)
 
     def predictive(self) -> float:
+        chances, mus, sigmas, errors, _ = self._posterior
+        scatter = np.hypot(sigmas, errors)
+
         def excess(x: float) -> float:
             means, weights, own = self._load(x)
-            spreads = np.hypot(self._sigmas * math.sqrt(1 + 1 / self._n), own)
-            pf = _WEIGHTS @ ndtr((means - self._mu - x) / spreads[:, None]) @ weights
+            spreads = np.hypot(scatter, own)
+            pf = chances @ ndtr((means - mus[:, None] - x) / spreads[:, None]) @ weights
             return -float(ndtri(min(max(pf, 1e-30), 1 - 1e-15))) - self._beta
 
         reach = -self._sigma * math.sqrt(1 + 1 / self._n) * stdtrit(self._n - 1, self._pf)
@@ -92,9 +95,20 @@ class SmallSample:
         return self._phi(solve_increasing(excess, guess, slope, 1e-5))
 
     def _levels(self, load: Normals) -> Array:
-        """For each σ', the ln R + μ' that reaches the target, by Newton's method on β."""
+        """For each central σ', the ln R + μ' that reaches the target."""
+        sigmas = self._central.sigmas
+        if len(sigmas) <= _MOST_LEVELS:
+            return self._solve_levels(load, sigmas)
+        knots = np.geomspace(sigmas[0], sigmas[-1], _MOST_LEVELS)
+        levels = self._solve_levels(load, knots)
+        if np.isinf(levels[0]):
+            return np.full(len(sigmas), -np.inf)
+        return np.asarray(CubicSpline(knots, levels)(sigmas))
+
+    def _solve_levels(self, load: Normals, sigmas: Array) -> Array:
+        """By Newton's method on β."""
         total = load.weights.sum()
-        sigmas = np.hypot(self._sigmas[_CENTRAL], load.sigma)
+        sigmas = np.hypot(sigmas, load.sigma)
         if total <= self._pf * (1 + 1e-9):
             return np.full(len(sigmas), -np.inf)
         target, weights = ndtri(self._pf / total), load.weights / total
@@ -110,22 +124,43 @@ class SmallSample:
                 break
         return np.asarray(levels)
 
+    @cached_property
+    def _free_levels(self) -> Array:
+        return self._levels(self._whole)
+
+    def _enough(self, log_resistance: float) -> float:
+        """The chance that a resistance reaches the target."""
+        levels = self._levels(self._load(log_resistance)) if self._bound else self._free_levels
+        weights, means, _, errors, _ = self._central
+        return float(weights @ ndtr((means + log_resistance - levels) / errors))
+
+    def chance_below(self, phi: float) -> float:
+        """P(true φ < φ)."""
+        return 1 - self._enough(math.log(self._state.factored_load / phi))
+
+    @cached_property
+    def _rough(self) -> tuple[float, float]:
+        """Roughly, the median and deviation of the ln R that is needed without a bound."""
+        low, middle, high = self._central.weights.cumsum().searchsorted(_MIDDLE)
+        free = self._free_levels
+        spread = math.hypot(self._central.errors[middle], (free[high] - free[low]) / 2)
+        return free[middle] - self._mu, spread
+
+    def _quantile(self, score: float) -> float:
+        """The φ that the true one exceeds with the chance Φ(score)."""
+
+        def excess(x: float) -> float:
+            return float(ndtri(min(max(self._enough(x), 1e-15), 1 - 1e-15))) - score
+
+        middle, spread = self._rough
+        guess = min(middle + score * spread, self._most)
+        return self._phi(solve_increasing(excess, guess, 1 / spread, 1e-3))
+
     def interval(self) -> tuple[float, float]:
-        free = self._levels(self._whole)
-        errors, weights = self._sigmas[_CENTRAL] / math.sqrt(self._n), _WEIGHTS[_CENTRAL]
+        return self._quantile(1.6449), self._quantile(-1.6449)
 
-        def quantile(score: float) -> float:
-            def excess(x: float) -> float:
-                levels = self._levels(self._load(x)) if self._bound else free
-                enough = float(weights @ ndtr((self._mu + x - levels) / errors))
-                return float(ndtri(min(max(enough, 1e-15), 1 - 1e-15))) - score
-
-            middle = len(free) // 2
-            spread = math.hypot(errors[middle], (free[middle + 4] - free[middle - 4]) / 2)
-            guess = min(free[middle] - self._mu + score * spread, self._most)
-            return self._phi(solve_increasing(excess, guess, 1 / spread, 1e-3))
-
-        return quantile(1.6449), quantile(-1.6449)
+    def median(self) -> float:
+        return self._quantile(0.0)
 
 
 def _moments(load: Normals) -> tuple[float, float]:
