@@ -52,18 +52,25 @@ class ClusterFit:
         return Nodes(weights / weights.sum(), means, np.hypot(between, errors), within)
 
 
+def numbered(sample: Sample, labels: Sequence[str]) -> NDArray[np.intp]:
+    """Each test's cluster. Raises `InputError` where the clusters cannot be fitted."""
+    numbers = {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    cluster = np.array([numbers[label] for label in labels], dtype=np.intp)
+    _check_counts(sample, len(labels), len(numbers))
+    if len(numbers) < len(labels):
+        _check_scatter(np.log(sample.values), sample.censored, cluster)
+    return cluster
+
+
 def fit_clusters(sample: Sample, labels: Sequence[str]) -> ClusterFit:
     """Tests with the same label are one cluster."""
-    numbers = {label: at for at, label in enumerate(dict.fromkeys(labels))}
-    cluster, count = np.array([numbers[label] for label in labels], dtype=np.intp), len(numbers)
-    _check_counts(sample, len(labels), count)
+    cluster, count = numbered(sample, labels), len(set(labels))
     if count == len(labels):
         posterior = Posterior.of_independent(sample.log_moments())
         odds = np.zeros_like(posterior.weights)
         return ClusterFit(count, None, float(count), None, None, posterior, odds)
 
     logs = np.log(sample.values)
-    _check_scatter(logs, sample.censored, cluster)
     if sample.censored.any():
         estimate, grid = fit_censored(logs, sample.censored, cluster)
     else:

@@ -1,10 +1,12 @@
 """The bias of a resistance as the engineering takes it: a lognormal, and the tests behind it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pilecal.bias import clusters
 from pilecal.bias.clusters import ClusterFit
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit, LogMoments, Sample
@@ -76,7 +78,27 @@ class Bias:
     fitted: FittedTests | None = None
     source: Dataset | None = None
     origin: Origin | None = None
-    clusters: ClusterFit | None = None
+
+    @property
+    def cluster_labels(self) -> list[str] | None:
+        """Of the tests that are used."""
+        if self.fitted is None or self.fitted.tests.clusters is None:
+            return None
+        return [self.fitted.tests.clusters[at] for at in self.fitted.kept]
+
+    @cached_property
+    def clusters(self) -> ClusterFit | None:
+        """Slow with stopped tests, so it waits until the work begins."""
+        if self.fitted is None or self.cluster_labels is None:
+            return None
+        return clusters.fit_clusters(self.fitted.sample, self.cluster_labels)
+
+    def cluster_seconds(self) -> dict[Hashable, float]:
+        """What that fit costs, once for all the points of a sweep that share it."""
+        if self.fitted is None or (labels := self.cluster_labels) is None:
+            return {}
+        stopped = len(labels) - self.fitted.sample.failures
+        return {id(self): clusters.seconds(len(labels), len(set(labels)), stopped)}
 
     @property
     def file_warnings(self) -> list[Notice]:
@@ -107,7 +129,8 @@ class Bias:
     def log_statistics(self) -> tuple[float, float, float | None]:
         """The mean and standard deviation of ln λ, and how many independent tests fix them."""
         if self.clusters:
-            return self.clusters.mu, self.clusters.sigma, self.clusters.effective_count
+            mu, sigma, _ = self.clusters.posterior.estimate
+            return mu, sigma, max(self.clusters.effective_count, 2)
         return self.log_moments or (self.lognormal.mu, self.lognormal.sigma, None)
 
     def variable(self, share: float = 1.0) -> Lognormal:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from pilecal.bias.clusters import FEWEST_CLUSTERS
 from pilecal.core.notices import Code, Notice
 from pilecal.core.wording import short
 from pilecal.tables.headings import slug
 
-FEWEST_CLUSTERS = 3
 _PLACES = {
     *("pile", "shaft", "socket", "site", "location", "locality", "place", "project", "bridge"),
     *("borehole", "cluster", "pieu", "chantier", "pfahl", "standort", "paal", "locatie"),

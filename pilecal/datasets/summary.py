@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pilecal.bias import clusters
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit
 from pilecal.bias.fitted import FittedTests
@@ -103,6 +104,22 @@ def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> 
     return found | result.model_dump(include=_OF_THE_FACTOR) | {"warnings": warnings}
 
 
+def _check_cluster_cost(dataset: Dataset, cluster_by: str, groups: int) -> None:
+    """A summary is never a job, and clusters with stopped tests are slow to fit."""
+    count = len(set(dataset.label_column(cluster_by, "/cluster_by")))
+    seconds = 0.0
+    for series in dataset.equations.values():
+        stopped = sum(series.censored or [])
+        seconds += clusters.seconds(len(dataset.rows), count, stopped) * (2 if groups else 1)
+        seconds += groups * (0.1 if stopped else 0.02)
+    if seconds > limits.SUMMARY_SECONDS:
+        raise InputError(
+            "These clusters are too much work for a summary. Give cluster_by to "
+            "/v1/factors/single, which makes a job of it.",
+            "/cluster_by",
+        )
+
+
 def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary]:
     _ = options.loads  # a bad preset is the caller's fault, not an equation's
     groups = dataset.groups(options.group_by) if options.group_by else {}
@@ -111,6 +128,9 @@ def summarise(dataset: Dataset, options: SummaryOptions) -> list[EquationSummary
             f"That makes over {limits.GROUPS} groups. Choose a column with fewer values.",
             "/group_by",
         )
+
+    if options.cluster_by:
+        _check_cluster_cost(dataset, options.cluster_by, len(groups))
 
     def of(name: str, equation: str, rows: Sequence[int]) -> dict[str, Any]:
         return _statistics(name, dataset.tests_in(equation, rows, options.cluster_by), options)

@@ -27,8 +27,8 @@ def described(bias: Bias) -> str:
     text = f"Mean bias {fixed(bias.lognormal.mean)}, V {fixed(bias.lognormal.cov)}"
     if bias.count:
         text += f", from {bias.count:,} tests"
-    if bias.clusters:
-        text += f" in {bias.clusters.count:,} clusters"
+    if labels := bias.cluster_labels:
+        text += f" in {len(set(labels)):,} clusters"
     if bias.fitted:
         text += f", fitted by {_FITS[bias.fitted.fit]}"
     if bias.is_bounded:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from pilecal import catalogue
-from pilecal.bias.clusters import ClusterFit, fit_clusters
+from pilecal.bias.clusters import numbered
 from pilecal.bias.dataset import Dataset, Positive, per_test
 from pilecal.bias.fits import FEWEST_IN_TAIL, Fit, LogMoments
 from pilecal.bias.fitted import Bias, FittedTests
@@ -112,7 +112,7 @@ def resolve(sent: Resistance) -> Bias:
     """Raises `InputError` where the fields do not make one usable bias."""
     _check_form(sent)
     given = _written_out(sent)
-    fitted, count, moments, clusters = None, given.count, None, None
+    fitted, count, moments = None, given.count, None
     if given.bias and given.cov:
         lognormal = Lognormal(given.bias, given.cov)
         if count:
@@ -120,12 +120,11 @@ def resolve(sent: Resistance) -> Bias:
     else:
         fitted = _fit(given, "/values" if sent.dataset is None else "/dataset")
         lognormal, count, moments = fitted.lognormal, len(fitted.kept), fitted.sample.log_moments()
-        clusters = _clusters(fitted, "/clusters" if sent.dataset is None else "/dataset")
     bound = _bound(given, lognormal)
     messages = sample_size(moments.failures) if moments else {}
     if fitted:
         messages |= _about_tests(given, fitted, bound)
-    return Bias(
+    bias = Bias(
         lognormal=lognormal,
         bound=bound,
         is_bounded=given.lower_bound is not None,
@@ -136,8 +135,9 @@ def resolve(sent: Resistance) -> Bias:
         fitted=fitted,
         origin=given.origin,
         source=sent.dataset if isinstance(sent.dataset, Dataset) else None,
-        clusters=clusters,
     )
+    _check_clusters(bias, "/clusters" if sent.dataset is None else "/dataset")
+    return bias
 
 
 def _check_form(sent: Resistance) -> None:
@@ -210,13 +210,12 @@ def _fit(given: Resistance, origin: str) -> FittedTests:
     return fitted
 
 
-def _clusters(fitted: FittedTests, origin: str) -> ClusterFit | None:
-    if fitted.tests.clusters is None:
-        return None
-    try:
-        return fit_clusters(fitted.sample, [fitted.tests.clusters[at] for at in fitted.kept])
-    except InputError as error:
-        raise InputError(error.faults[0][1], origin) from None
+def _check_clusters(bias: Bias, origin: str) -> None:
+    if bias.fitted and (labels := bias.cluster_labels):
+        try:
+            numbered(bias.fitted.sample, labels)
+        except InputError as error:
+            raise InputError(error.faults[0][1], origin) from None
 
 
 def _check_plausible(fitted: FittedTests, origin: str) -> None:

@@ -1,6 +1,6 @@
 """One factor on the whole resistance: φ for a target, and β for a design."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -74,11 +74,14 @@ class SingleFactorRequest(Targeted, _Single):
         each = 0.0005 if has_mixture(self.states[0]) else 0.002
         if self.bias.bound:
             each = 0.01
-        if self.bias.clusters:
+        if self.bias.cluster_labels:
             each *= 30
         if self.fit_interval:
             each += 0.015
         return super().seconds() + each * self.size()
+
+    def shared_seconds(self) -> dict[Hashable, float]:
+        return super().shared_seconds() | self.bias.cluster_seconds()
 
 
 class SingleFactor(TargetResult):

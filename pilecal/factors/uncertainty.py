@@ -76,6 +76,8 @@ def fit_intervals(bias: Bias, state: LimitState, betas: Sequence[float]) -> list
     )
     if fit == "likelihood":
         return [SmallSample(state, bias.log_moments, beta).interval() for beta in betas]
+    if bias.lognormal.cov**2 >= bias.log_moments.failures and fit == "moments":
+        return [None] * len(betas)  # no sample of that size has such a V
     kind = "tail" if fit == "tail" else "moments"
     return [*fit_interval(state, bias.lognormal, bias.log_moments.failures, kind, fraction, betas)]
 

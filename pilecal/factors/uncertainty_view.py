@@ -132,7 +132,7 @@ def _eurocode(result: SingleFactor) -> Table:
 
 
 def plots(bias: Bias) -> dict[str, Plot]:
-    if bias.fitted is None or bias.clusters is None:
+    if bias.fitted is None or bias.cluster_labels is None:
         return {}
     draw = partial(_by_cluster, bias.fitted)
     return {
