@@ -20,6 +20,8 @@ from pilecal.core.errors import CalculationError
 from pilecal.core.numerics import Array
 
 _COARSE_SHARES = 16
+_LONGEST_STEP = 0.3
+"""In v. With a few large clusters ln L falls as exp(−2v), and a longer step makes splines ring."""
 _COARSE_SCORES = np.linspace(-5, 7, 9)
 _SCORES = np.linspace(-5, 7, 49)
 _HERMITE, _HERMITE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
@@ -40,6 +42,9 @@ def fit_censored(
     within = Groups.of(logs[~stopped], cluster[~stopped], count).within / likelihood.failures
     most_odds = 1e8 * max(1, lifted.var() / within) if within > 1e-18 else 1e8
     window = axis.window(ridge.climb, most_odds, _COARSE_SHARES)
+    if window[1] - window[0] > _LONGEST_STEP:
+        window = np.linspace(window[0], window[-1], int(np.ptp(window) / _LONGEST_STEP) + 2)
+        ridge.climb(window)
 
     tables = _tabulate(likelihood, ridge)
     log_ratio, a, log_error, log_sigma = (
@@ -113,7 +118,7 @@ class _Ridge:
                 [effective**-0.5, self.h / self._plain.sizes.sum() ** 0.5]
             )
         self.v, self.information = v, np.empty((len(v), 2, 2))
-        return steps
+        return np.asarray(steps)
 
     def _differences(self, at: NDArray[np.intp], steps: Array) -> tuple[Array, Array, Array]:
         """The likelihood's value, gradient and information, by central differences."""

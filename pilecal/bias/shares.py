@@ -87,7 +87,7 @@ class ShareAxis(NamedTuple):
 
     def log_prior(self, v: Array) -> Array:
         """Beta(½, ½) in r, as a density in v."""
-        return np.log(np.cosh(v)) - np.log1p(self.odds(v))
+        return np.asarray(np.log(np.cosh(v)) - np.log1p(self.odds(v)))
 
     def window(
         self, log_likelihood: Callable[[Array], Array], most_odds: float, points: int

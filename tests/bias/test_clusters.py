@@ -103,6 +103,17 @@ def test_a_test_stopped_at_almost_no_load_changes_nothing(state):
     assert answers(fit, state) == pytest.approx(answers(plain, state), rel=0.005)
 
 
+@pytest.mark.parametrize("sizes", [[6000] * 3, [200] * 4, [50] * 10, [5000, 2, 1], [2] * 500])
+@pytest.mark.parametrize("share", [0, 0.5, 0.99])
+def test_nor_does_it_in_a_large_database(sizes, share):
+    values, labels = database(np.random.default_rng(1), sizes, share)
+    plain = fit_clusters(sample(values), labels)
+    stopped = np.arange(len(values) + 1) == len(values)
+    fit = fit_clusters(Sample(np.append(values, 1e-12), stopped), [*labels, "0"])
+    assert fit.share == near(plain.share, 0.003)
+    assert answers(fit) == pytest.approx(answers(plain), rel=0.005)
+
+
 @pytest.mark.parametrize("share", [0, 0.5, 0.99])
 def test_a_whole_cluster_stopped_at_its_median_has_the_orthant_chance(share):
     """Three equally correlated normals all pass their mean with chance 1/8 + 3 asin(r)/4π."""
