@@ -80,7 +80,7 @@ class ShareAxis(NamedTuple):
     largest: float
 
     def odds(self, v: Array) -> Array:
-        return np.sinh(v) ** 2 / self.largest
+        return np.asarray(np.sinh(v) ** 2 / self.largest)
 
     def position(self, odds: float) -> float:
         return math.asinh(math.sqrt(odds * self.largest))
