@@ -80,14 +80,14 @@ class ShareAxis(NamedTuple):
     largest: float
 
     def odds(self, v: Array) -> Array:
-        return np.sinh(v) ** 2 / self.largest
+        return np.asarray(np.sinh(v) ** 2 / self.largest)
 
     def position(self, odds: float) -> float:
         return math.asinh(math.sqrt(odds * self.largest))
 
     def log_prior(self, v: Array) -> Array:
         """Beta(½, ½) in r, as a density in v."""
-        return np.log(np.cosh(v)) - np.log1p(self.odds(v))
+        return np.asarray(np.log(np.cosh(v)) - np.log1p(self.odds(v)))
 
     def window(
         self, log_likelihood: Callable[[Array], Array], most_odds: float, points: int
