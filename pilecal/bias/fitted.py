@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
+from pilecal.bias import chance
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit, LogMoments, Sample
-from pilecal.bias.statistics import FEWEST_TESTS, outliers
+from pilecal.bias.statistics import outliers
 from pilecal.bias.tests import Tests
 from pilecal.core.notices import Notice
 from pilecal.core.reading import Origin
@@ -42,18 +41,31 @@ class FittedTests:
         return self.sample.fitted(self.fit, self.tail_fraction)
 
     @cached_property
-    def other_fits(self) -> dict[str, Lognormal]:
+    def other_fits(self) -> dict[Fit, Lognormal]:
         return {fit: self.sample.fitted(fit) for fit in self.sample.fits if fit != self.fit}
 
+    def parts_from(self, other: Fit) -> bool:
+        """Whether another fit is farther from this one than chance explains."""
+        fraction = (self.fit == "tail" and self.tail_fraction) or 0.5
+        found = (self.lognormal, self.other_fits[other])
+        return chance.fits_part(self.sample, (self.fit, other), found, fraction)
+
     @cached_property
-    def without_extremes(self) -> dict[int, Lognormal]:
-        """The fit without each of the lowest two and the highest two tests, by position."""
-        order, found = np.argsort(self.sample.values).tolist(), {}
-        for at in dict.fromkeys(order[:2] + order[-2:]):
-            rest = self.sample.without(at)
-            if rest.failures >= FEWEST_TESTS and self.fit in rest.fits:
-                found[self.kept[at]] = rest.fitted(self.fit, self.tail_fraction)
-        return found
+    def strays(self) -> list[int]:
+        return [self.kept[at] for at in chance.strays(self.sample)]
+
+    @cached_property
+    def without_strays(self) -> Lognormal | None:
+        if not self.strays:
+            return None
+        rest = self.tests.sample([at for at in self.kept if at not in self.strays])
+        return rest.fitted(self.fit if self.fit in rest.fits else "likelihood", self.tail_fraction)
+
+    @cached_property
+    def of_failures(self) -> dict[str, Lognormal]:
+        """Each fit, had the stopped tests been left out."""
+        failures = self.tests.sample([at for at in self.kept if not self.tests.censored[at]])
+        return {fit: failures.fitted(fit) for fit in failures.fits}
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field
 
 FEWEST_TESTS = 3
+A2_AT_5_PERCENT, A2_AT_1_PERCENT = 0.752, 1.035
 
 
 class AndersonDarling(Model):
@@ -34,6 +35,11 @@ def outliers(values: Sequence[float], censored: Sequence[bool], sigmas: float | 
     return [int(at) for at in np.flatnonzero(distance > sigmas * x.std(ddof=1))]
 
 
+def critical_a2(count: int, asymptote: float) -> float:
+    """For estimated parameters. The asymptote is the critical A² of a large sample."""
+    return asymptote / (1 + 0.75 / count + 2.25 / count**2)
+
+
 def anderson_darling(values: Array) -> AndersonDarling | None:
     """A² = −n − (1/n) Σ (2i − 1) [ln Φ(zᵢ) + ln Φ(−zₙ₊₁₋ᵢ)], on the sorted standard scores.
 
@@ -49,7 +55,7 @@ def anderson_darling(values: Array) -> AndersonDarling | None:
         return float(-n - np.arange(1, 2 * n, 2) @ (log_ndtr(z) + log_ndtr(-z[::-1])) / n)
 
     normal, lognormal = statistic(values), statistic(np.log(values))
-    critical = 0.752 / (1 + 0.75 / n + 2.25 / n**2)
+    critical = critical_a2(n, A2_AT_5_PERCENT)
     return AndersonDarling(
         normal=normal,
         lognormal=lognormal,

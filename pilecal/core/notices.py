@@ -58,6 +58,7 @@ class Code(Enum):
     MISSING_BOUNDS = _caution("Some tests have no bound of their own")
     NEGATIVE_CORRELATION = _caution("A negative correlation raises the factors")
     WRONG_COMPONENT = _caution("The statistics are named for another part of the pile")
+    UNEVEN_RELIABILITY = _caution("The pair falls short for piles of other proportions")
     NOT_CONVERGED = _note("The iteration did not settle")
     OVERLOADED = _caution("The factored load is above the factored resistance")
 
@@ -67,6 +68,8 @@ class Code(Enum):
     INFLUENTIAL_TEST = _caution("One test moves φ")
     LOGNORMAL_REJECTED = _caution("The tests are not lognormal")
     REPEATED_ROWS = _caution("A test may be entered twice")
+    BIAS_TREND = _caution("The bias changes with the predicted resistance")
+    FIT_CHANGED = _note("Stopped tests change the fit")
     TRIMMED = _note("Trimming dropped tests")
     CENSORED_TESTS = _note("Some tests stopped before failure")
     APPROXIMATE_INTERVAL = _note("The interval is approximate")

@@ -6,16 +6,16 @@ factor, c/(1 + r), on the whole resistance, and a split that picks a point on th
 
 import math
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
 from pilecal.bias.fitted import Bias
 from pilecal.core.calculation import Outcome, Simulation
 from pilecal.core.errors import InputError
-from pilecal.core.notices import Notice
-from pilecal.core.schema import Model, field, number
-from pilecal.factors.pairing import Pairing, negative_correlation, with_equation, wrong_component
+from pilecal.core.notices import Code, Notice
+from pilecal.core.schema import Model, field, number, within
+from pilecal.factors.pairing import Pairing, negative_correlation, range_of_ratios, with_equation, wrong_component
 from pilecal.factors.requests import Loaded, Solved, Targeted, refuse_bounds
 from pilecal.factors.resistance import Resistance
 from pilecal.factors.solve import (
@@ -25,7 +25,7 @@ from pilecal.factors.solve import (
     assess,
     calibrate,
 )
-from pilecal.reliability import form
+from pilecal.reliability import exact, form
 from pilecal.reliability.limit_state import LimitState
 
 MOST_RATIO = 1000
@@ -122,6 +122,26 @@ class ShaftBaseFactorsRequest(Targeted, _Pair):
         "or the ratio of the biases at FORM's design point.",
         "correlation_ratio",
     )
+    base_to_shaft_range: list[Annotated[float, within(0, MOST_RATIO)]] | None = field(
+        "The least and the greatest r of the piles that the pair will serve, each from 0 to 1000. "
+        "The pair's β is given at both. By default those of their dataset.",
+        None,
+        min_length=2,
+        max_length=2,
+    )
+
+    @model_validator(mode="after")
+    def _settle_range(self) -> Self:
+        if ends := self.base_to_shaft_range or range_of_ratios(**self.biases):
+            self._settle(base_to_shaft_range=sorted(min(r, float(MOST_RATIO)) for r in ends))
+        return self
+
+    @cached_property
+    def end_states(self) -> list[LimitState]:
+        return [self.state_at(ratio, self.correlation) for ratio in self.base_to_shaft_range or []]
+
+    def seconds(self) -> float:
+        return (1 + len(self.end_states)) * super().seconds()
 
     @model_validator(mode="after")
     def _suit_the_split(self) -> Self:
@@ -162,6 +182,18 @@ class ShaftBaseFactors(PairResult):
     base_to_shaft: float = field("The r that was used.")
     correlation: float = field("The correlation that was used.")
     line: list[FactorPair] = field("Pairs along that line.")
+    least_ratio: float | None = field("The least r of base_to_shaft_range.", None)
+    beta_at_least_ratio: float | None = field("The exact β of this pair there.", None)
+    greatest_ratio: float | None = field("The greatest r of base_to_shaft_range.", None)
+    beta_at_greatest_ratio: float | None = field("The exact β of this pair there.", None)
+
+    def ends(self) -> list[tuple[float, float]]:
+        """r and β at each end of the range, if there is one."""
+        both = [
+            (self.least_ratio, self.beta_at_least_ratio),
+            (self.greatest_ratio, self.beta_at_greatest_ratio),
+        ]
+        return [(ratio, beta) for ratio, beta in both if ratio is not None and beta is not None]
 
 
 def _line(constant: float, ratio: float, phi_base: float) -> list[FactorPair]:
@@ -170,6 +202,33 @@ def _line(constant: float, ratio: float, phi_base: float) -> list[FactorPair]:
         FactorPair(phi_shaft=max(constant - ratio * end * n / 10, 0.0), phi_base=end * n / 10)
         for n in range(11)
     ]
+
+
+def _at_ends(request: ShaftBaseFactorsRequest, shaft: float, base: float) -> dict[str, Any]:
+    """Between the ends the two parts share the risk, so β is least at one of them."""
+    if not request.base_to_shaft_range:
+        return {}
+    found, load = {}, request.loads.factored
+    ends = zip(("least", "greatest"), request.base_to_shaft_range, request.end_states, strict=True)
+    for end, ratio, state in ends:
+        found[f"{end}_ratio"] = ratio
+        nominal = load * (1 + ratio) / (shaft + ratio * base)
+        found[f"beta_at_{end}_ratio"] = exact.beta(state, nominal)
+    return found
+
+
+def _uneven(result: ShaftBaseFactors) -> list[Notice]:
+    # What the method itself misses at the pair's own r has a warning already.
+    floor = min(result.target_beta, result.achieved_beta) - 0.1
+    short = [f"{beta:.2f} at r = {ratio:.3g}" for ratio, beta in result.ends() if beta < floor]
+    if not short:
+        return []
+    message = (
+        f"The pair for β = {result.target_beta:.3g} holds at base/shaft r = "
+        f"{result.base_to_shaft:.3g}, but β is {' and '.join(short)}. Give your pile's "
+        "base_to_shaft, or fit one pair to all with /v1/factors/shaft-base/uniform."
+    )
+    return [Code.UNEVEN_RELIABILITY.notice(message)]
 
 
 def shaft_base_factors(request: ShaftBaseFactorsRequest) -> Outcome | Simulation:
@@ -198,8 +257,10 @@ def shaft_base_factors(request: ShaftBaseFactorsRequest) -> Outcome | Simulation
                     base_to_shaft=ratio,
                     correlation=request.correlation,
                     line=_line(constant, ratio, base),
+                    **_at_ends(request, shaft, base),
                 )
             )
+            warnings += _uneven(results[-1])
             warnings += above_one("φ_shaft", shaft, target) + above_one("φ_base", base, target)
         return Outcome(results, warnings)
 

@@ -54,16 +54,22 @@ def factors(request: ShaftBaseFactorsRequest, results: Sequence[ShaftBaseFactors
     columns = PAIR_COLUMNS | {
         "φs + r φb": lambda r: factor(r.line_constant),
         "Exact β": lambda r: shared.exact_beta(request, r.achieved_beta),
+        "β at least r": lambda r: fixed(r.beta_at_least_ratio),
+        "β at greatest r": lambda r: fixed(r.beta_at_greatest_ratio),
     }
+    basis = _basis(request) | {"Split": request.split}
+    if ends := results[0].ends():
+        basis["Range of r"] = " to ".join(figures(end) for end, _ in ends)
     overall = [result.line_constant / (1 + ratio) for result in results]
     return shared.of_biases(
-        f"The factors are {shared.for_targets([both(r) for r in results], results)}. They hold for "
-        f"a pile whose base resistance is {figures(ratio)} times its shaft's.",
+        f"The factors are {shared.for_targets([both(r) for r in results], results)}. They are for "
+        f"a pile whose base resistance is r = {figures(ratio)} times its shaft's, and at any other "
+        "r their β differs.",
         Table.of("Resistance factors", results, columns, answers=ANSWERS),
         request.biases,
         request.loads,
         request.method,
-        basis=_basis(request) | {"Split": request.split},
+        basis=basis,
         plots={
             "shaft-base": Plot(
                 "Equally reliable pairs, and the one chosen", partial(_lines, results)

@@ -75,6 +75,10 @@ class Pairing(NamedTuple):
 
     def base_to_shaft(self) -> float:
         """The mean ratio of the predictions."""
+        return fmean(self.ratios())
+
+    def ratios(self) -> list[float]:
+        """Each pile's predicted base resistance over its predicted shaft resistance."""
         units = [find_unit(part.unit or "") for part in (self.shaft, self.base)]
         if not (self.positions and self.shaft.predicted) or any(
             unit and unit.dimension != "force" for unit in units
@@ -90,7 +94,17 @@ class Pairing(NamedTuple):
                 raise InputError("The two units do not convert. Give this ratio.", "/base_to_shaft")
             scale = of_base.size / of_shaft.size
         shaft, base = self.shaft.predicted or [], self.base.predicted or []
-        return scale * fmean(base[b] / shaft[s] for s, b in self.positions)
+        return [scale * base[b] / shaft[s] for s, b in self.positions]
+
+
+def range_of_ratios(shaft: Bias, base: Bias) -> list[float] | None:
+    """The least and the greatest r of their dataset's piles, where it tells them."""
+    try:
+        pairing = Pairing.of(shaft, base)
+        ratios = pairing.ratios() if pairing else None
+    except InputError:  # the range is an extra, so a request that needs none is not refused
+        return None
+    return [min(ratios), max(ratios)] if ratios else None
 
 
 def negative_correlation(correlation: float) -> list[Notice]:

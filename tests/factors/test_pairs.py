@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from pilecal import calculate, read_dataset
 from tests.factors import oracle, strategies
-from tests.helpers import KIM, KIM_LOADS, codes, near, one, published, refusal
+from tests.helpers import KIM, KIM_LOADS, ROOT, codes, near, one, published, refusal
 
 PAIR = "factors/shaft-base"
 UNIFORM = "factors/shaft-base/uniform"
@@ -158,6 +158,49 @@ def test_a_dataset_supplies_statistics_correlation_and_ratio(headings):
     swept = calculate(PAIR, request | {"sweep": {"shaft.trim_sigma": [1.5, 4]}})
     assert swept.results[0].correlation != swept.results[1].correlation
     assert calculate(PAIR, swept.inputs) == swept
+
+
+TABLE = {"dataset": read_dataset(ROOT / "tests" / "factors" / "shaft-and-base.csv").dataset}
+OF_TABLE = {"shaft": TABLE, "base": TABLE, "target_beta": 3}
+
+
+def test_a_pair_says_where_in_its_table_it_falls_short():
+    answer = calculate(PAIR, OF_TABLE)
+    (found,) = answer.results
+    assert (found.phi_shaft, found.phi_base) == near((0.849, 0.435), 6e-4)
+    assert (found.least_ratio, found.greatest_ratio) == pytest.approx((632 / 2640, 2400 / 1009))
+    (warning,) = answer.warnings
+    assert warning.code == "uneven_reliability"
+    assert "2.63 at r = 0.239" in warning.message
+    assert f"/v1/{UNIFORM}" in warning.message
+    assert all(text in str(answer) for text in ("0.239 to 2.38", "2.63", "3.06"))
+
+
+@pytest.mark.parametrize("correlation", [-0.5, 0, 0.9])
+@pytest.mark.parametrize("split", SPLITS)
+def test_beta_is_least_at_an_end_of_the_range(split, correlation):
+    request = PARTS | {"correlation": correlation}
+    found = one(PAIR, DECOURT | request, split=split, base_to_shaft_range=[8, 0])
+    design = {"phi_shaft": found.phi_shaft, "phi_base": found.phi_base}
+    sweep = {"sweep": {"base_to_shaft": [0, 0.1, 0.3, 1, 3, 8]}}
+    betas = [r.beta for r in calculate("reliability/shaft-base", request | design | sweep).results]
+    assert (found.beta_at_least_ratio, found.beta_at_greatest_ratio) == near(betas[::5], 1e-6)
+    assert min(betas) == min(betas[::5])
+
+
+def test_a_narrow_range_draws_no_warning():
+    assert codes(calculate(PAIR, OF_TABLE | {"base_to_shaft_range": [0.8, 1]})) == set()
+
+
+def test_without_a_range_the_view_says_that_the_pair_is_for_one_ratio():
+    answer = calculate(PAIR, DECOURT)
+    assert answer.results[0].ends() == []
+    assert "at any other r their β differs" in " ".join(str(answer).split())
+
+
+def test_a_table_that_gives_no_range_is_not_refused_for_it():
+    same = {"dataset": TABLE["dataset"], "equation": next(iter(TABLE["dataset"].equations))}
+    assert one(PAIR, DECOURT, shaft=same, base=same, correlation=0).ends() == []
 
 
 @pytest.mark.parametrize(
