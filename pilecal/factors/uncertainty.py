@@ -14,7 +14,7 @@ from pilecal.factors.loads import Loads
 from pilecal.reliability.limit_state import LimitState
 
 Interval = tuple[float, float]
-LIKELIER, LOWER = 3, 0.85
+LIKELIER, LOWER = 4, 0.85
 """Another distribution matters when it is this much likelier, and its φ this much lower."""
 EUROCODE_COV = 0.3
 EUROCODE_FACTORS = (1.35, 1.5)
