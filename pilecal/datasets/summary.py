@@ -101,7 +101,7 @@ def _statistics(name: str, columns: dict[str, Any], options: SummaryOptions) -> 
         return found | {"warnings": [Code.NO_FACTOR.notice(error.faults[0][1])]}
     assert isinstance(answer, Outcome)
     (result,), warnings = answer
-    return found | result.model_dump(include=_OF_THE_FACTOR) | {"warnings": warnings}
+    return {**found, **result.model_dump(include=_OF_THE_FACTOR), "warnings": warnings}
 
 
 def _check_cluster_cost(dataset: Dataset, cluster_by: str, groups: int) -> None:

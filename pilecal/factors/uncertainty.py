@@ -1,7 +1,7 @@
 """What stands beside a single φ: how far the tests fix it, and what other assumptions give."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from pilecal.bias import eurocode
 from pilecal.bias.distributions import other_factors
@@ -78,7 +78,7 @@ def fit_intervals(bias: Bias, state: LimitState, betas: Sequence[float]) -> list
         return [SmallSample(state, bias.log_moments, beta).interval() for beta in betas]
     if bias.lognormal.cov**2 >= bias.log_moments.failures and fit == "moments":
         return [None] * len(betas)  # no sample of that size has such a V
-    kind = "tail" if fit == "tail" else "moments"
+    kind: Literal["moments", "tail"] = "tail" if fit == "tail" else "moments"
     return [*fit_interval(state, bias.lognormal, bias.log_moments.failures, kind, fraction, betas)]
 
 

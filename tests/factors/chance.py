@@ -72,7 +72,8 @@ def slips_named(slip, draws, kind="moments"):
         tests = KINDS[kind](clean(rng, 30, 0.4))
         at = tests["censored"].index(False) if "censored" in tests else 0
         tests["values"][at] *= slip
-        named += f"value {at + 1} with" in cautions(tests).get("influential_test", "")
+        said = cautions(tests)  # a slip that takes V past 2 is named in the refusal
+        named += f"value {at + 1} with" in said.get("influential_test", said.get("refused", ""))
     return named / draws
 
 

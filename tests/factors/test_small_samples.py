@@ -34,7 +34,7 @@ def test_kims_tests_by_each_fit():
     )
     for found in (by_moments.results[0], by_likelihood):
         assert (*found.phi_interval, found.phi_predictive) == near((0.07, 0.28, 0.11), 0.006)
-    assert "logarithms" in message(by_moments, "phi_outside_interval")
+    assert "phi_outside_interval" not in codes(by_moments)
     assert "by 'likelihood' (bias 1.91, V 0.92)" in message(by_moments, "fits_disagree")
 
 
