@@ -1,0 +1,1 @@
+"""Driven piles in soil: soundings, layers, and the methods that predict from them."""
