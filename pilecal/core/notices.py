@@ -134,6 +134,22 @@ class Code(Enum):
     DOUBTFUL_ROCK = _caution("The joints or the GSI seem to be in another unit")
     DEEP_SOCKET = _caution("The depth factor is above 3")
 
+    # Piles in soil
+    LEFT_OUT = _note("A method or a depth could not be handled")
+    UNCONFIRMED_METHOD = _note("Part of a method was not checked against its original")
+    ASSUMED_CONE_INPUT = _note("The area ratio or the unit weight was assumed")
+    DROPPED_READINGS = _note("Readings without cone resistance or friction were dropped")
+    GAP_IN_SOUNDING = _caution("Part of the ground has no readings")
+    NO_PORE_PRESSURE = _caution("A sounding in clay has no pore pressure")
+    DOUBTFUL_SOUNDING = _caution("A sounding seems to be in other units")
+    TOE_NEAR_CHANGE = _caution("The toe is near a change of soil")
+    SHORT_PILE = _caution("The pile is under eight widths long")
+    OPEN_PIPE = _caution("The method was not made for open pipes")
+    SENSITIVE_CLAY = _caution("The shaft meets sensitive clay")
+    ASSUMED_BEARING_FACTOR = _caution("The toe's bearing factor was assumed")
+    CAPPED_BLOWS = _note("A blow count was capped")
+    DEEPER_TOES_FAIL = _caution("Some longer piles do not carry the load")
+
     # Random fields
     FIRST_ORDER_THEORY = _note("The theory is first-order")
     THEORY_NEAR_SOUNDING = _caution("The sounding is too near for the method")

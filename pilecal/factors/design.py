@@ -50,8 +50,7 @@ class FactoredResistanceRequest(Request):
     def load_kn(self) -> float | None:
         if self.loads is None:
             return self.factored_load_kn
-        dead = self.loads.dead.factor * (self.dead_kn or 0)
-        return self.loads.importance_factor * (dead + self.loads.live.factor * (self.live_kn or 0))
+        return self.loads.factored_kn(self.dead_kn or 0, self.live_kn or 0)
 
 
 class FactoredResistance(Result):

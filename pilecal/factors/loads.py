@@ -100,6 +100,9 @@ class Loads(Model):
         """F = I (γ_D ρ + γ_L), per unit of nominal live load."""
         return self.importance_factor * (self.dead.factor * self.dead_to_live + self.live.factor)
 
+    def factored_kn(self, dead_kn: float, live_kn: float) -> float:
+        return self.importance_factor * (self.dead.factor * dead_kn + self.live.factor * live_kn)
+
     @property
     def nominal(self) -> float:
         return self.dead_to_live + 1

@@ -7,6 +7,7 @@ from pilecal.datasets.reader import as_resistances
 from pilecal.factors.design import FactoredResistance
 from pilecal.factors.iteration import Iteration
 from pilecal.factors.pair import ShaftBaseFactors
+from pilecal.factors.pile_length import PileLength
 from pilecal.factors.single import SingleFactor
 from pilecal.factors.solve import Reliability
 from pilecal.factors.uniform import UniformFactors
@@ -20,6 +21,7 @@ from pilecal.random_field.results import RandomFieldFactor, RandomFieldReliabili
 from pilecal.rock.socket import SocketResistance
 from pilecal.running.plan import Plan
 from pilecal.running.registry import find_calculation, listed
+from pilecal.soil.resistance import SoilResistance
 
 _Table = TableLike | dict[str, TableLike] | None
 
@@ -74,6 +76,14 @@ def calculate(
 def calculate(
     calculation: Literal["designs/factored-resistance"], request: Json, *, table: _Table = None
 ) -> Answer[FactoredResistance]: ...
+@overload
+def calculate(
+    calculation: Literal["designs/pile-length"], request: Json, *, table: _Table = None
+) -> Answer[PileLength]: ...
+@overload
+def calculate(
+    calculation: Literal["soil/resistance"], request: Json, *, table: _Table = None
+) -> Answer[SoilResistance]: ...
 @overload
 def calculate(
     calculation: Literal["rock-sockets/resistance"], request: Json, *, table: _Table = None

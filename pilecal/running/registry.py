@@ -10,6 +10,8 @@ from pilecal.factors import (
     iteration_view,
     pair,
     pair_view,
+    pile_length,
+    pile_length_view,
     single,
     single_view,
     solve,
@@ -28,6 +30,7 @@ from pilecal.load_tests import (
 )
 from pilecal.random_field import calibration, calibration_view, fields, fields_view, results
 from pilecal.rock import socket, socket_view
+from pilecal.soil import example, resistance, resistance_view
 
 _ROWS = (
     Calculation(
@@ -122,6 +125,24 @@ _ROWS = (
         design.factored_resistance,
         design_view.view,
         design.EXAMPLE,
+    ),
+    Calculation(
+        "designs/pile-length",
+        "The shortest driven pile that carries a load",
+        pile_length.PileLengthRequest,
+        pile_length.PileLength,
+        pile_length.pile_length,
+        pile_length_view.view,
+        pile_length.EXAMPLE,
+    ),
+    Calculation(
+        "soil/resistance",
+        "Predicted resistance of a driven pile in soil",
+        resistance.SoilResistanceRequest,
+        resistance.SoilResistance,
+        resistance.soil_resistance,
+        resistance_view.view,
+        example.RESISTANCE,
     ),
     Calculation(
         "rock-sockets/resistance",

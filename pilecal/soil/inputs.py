@@ -121,3 +121,10 @@ class SoilLayer(Model):
     ocr: float | None = number("Overconsolidation ratio. 1 if absent.", 1, 50, None)
     beta: float | None = number("Burland's β, if not from the friction angle.", 0.01, 5, None)
     nt: float | None = number("The toe's bearing factor N_t, for Burland's method.", 1, 400, None)
+
+    def differs_from(self, other: "SoilLayer") -> bool:
+        """In its kind, or by over half in a measure of its strength."""
+        if (self.soil, self.api_class) != (other.soil, other.api_class):
+            return True
+        pairs = [(self.su_kpa, other.su_kpa), (self.n60, other.n60), (self.nt, other.nt)]
+        return any(max(a, b) > 1.5 * min(a, b) for a, b in pairs if a is not None and b is not None)
