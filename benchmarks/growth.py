@@ -2,12 +2,13 @@
 
 import tracemalloc
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from benchmarks.timing import clocked, duration, race, row
 from pilecal import calculate, read_dataset
 from pilecal.datasets.summary import SummaryOptions, summarise
 from tests.helpers import KIM, simulation, site
+from tests.soil.ground import SQUARE, smooth
 
 
 def table(rows: int) -> None:
@@ -26,10 +27,23 @@ def curve(readings: int) -> None:
     calculate("load-tests/capacity", points | {"diameter_m": 0.6})
 
 
+@cache
+def _sounding(readings: int) -> dict[str, object]:
+    return smooth(readings)
+
+
+def soil(readings: int, toes: int) -> None:
+    depths = [5 + 22 * n / toes for n in range(toes)]
+    ground = {"water_table_m": 1, "cpt": _sounding(readings)}
+    calculate("soil/resistance", ground | {"pile": SQUARE, "toe_depth_m": depths})
+
+
 WORK: dict[str, tuple[Callable[[int], object], int]] = {
     "rows of a table": (table, 1900),
     "points of a sweep": (sweep, 1000),
     "readings of a curve": (curve, 2000),
+    "readings of a sounding": (partial(soil, toes=100), 1500),
+    "toes of a pile": (partial(soil, 1500), 100),
     "cells of a field": (
         lambda n: calculate(
             "fields", {"rows": n // 320, "columns": 320, "correlation_length_m": 4}

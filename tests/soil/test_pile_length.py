@@ -21,7 +21,7 @@ def test_the_length_in_one_sand_is_the_root_of_a_quadratic():
 def test_a_weak_layer_below_is_reported():
     soft = LAYERS[0] | {"bottom_m": 18}
     layers = [*LAYERS[:2], LAYERS[2] | {"bottom_m": 16}, soft, LAYERS[2]]
-    request = ON_LAYERS | DESIGN | {"layers": layers, "equation": "api_alpha"}
+    request = ON_LAYERS | DESIGN | {"layers": layers, "equation": "api_alpha", "dead_kn": 390}
     answer = calculate(LENGTH, request)
     (found,), (failing,) = answer.results, answer.results[0].failing_ranges
     assert (found.toe_depth_m, failing.top_m, failing.bottom_m) == (14, 16, 17.99)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from pilecal import calculate
+from pilecal.running.registry import CALCULATIONS
 from pilecal.soil.cells import Cells
 from pilecal.soil.inputs import Pile
 from pilecal.soil.methods import METHODS, unified
@@ -142,7 +143,6 @@ def gapped():
         ({"cpt": gapped()}, "gap_in_sounding"),
         ({"cpt": gapped()}, "dropped_readings"),
         ({"cpt": CPT | {"fs_kpa": [fs / 1000 for fs in CPT["fs_kpa"]]}}, "doubtful_sounding"),
-        ({"cpt": CPT | {"fs_kpa": [fs / 8 for fs in CPT["fs_kpa"]]}}, "sensitive_clay"),
         ({"toe_depth_m": 2}, "short_pile"),
         ({"pile": PIPE}, "open_pipe"),
         ({"toe_depth_m": 20.5, "layers": None}, "toe_near_change"),
@@ -156,6 +156,11 @@ def test_warnings(change, code):
     usual = ON_CPT | {"layers": [*LAYERS[:2], LAYERS[2] | {"nt": 40}], "toe_depth_m": 17}
     assert code not in codes(calculate(SOIL, usual))
     assert code in codes(calculate(SOIL, usual | change))
+
+
+def test_sensitive_clay_is_told():
+    assert "sensitive_clay" in codes(calculate(SOIL, ON_CPT | {"toe_depth_m": 17}))
+    assert "sensitive_clay" not in codes(calculate(SOIL, CALCULATIONS[SOIL].example))
 
 
 def test_a_sweep_over_widths():

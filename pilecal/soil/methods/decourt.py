@@ -17,7 +17,8 @@ class Decourt(LayerMethod):
     title = "Décourt"
     account = Paragraph(
         "Décourt: f = 2.8 N₆₀ + 10 kPa, and q_b = K × the mean N₆₀ within 1.5 m of the toe. K is "
-        "100 kPa in clay, 165 in clayey silt, 205 in sandy silt and 325 in sand. N₆₀ is at most 60.",
+        "100 kPa in clay, 165 in clayey silt, 205 in sandy silt and 325 in sand. N₆₀ is at "
+        "most 60.",
         ("decourt",),
     )
     unconfirmed = "Its constants were not checked against the original paper."
