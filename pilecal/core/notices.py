@@ -147,6 +147,15 @@ class Code(Enum):
     LAS_ANISOTROPY = _caution("The anisotropy is too great for LAS")
     DISTANCE_ROUNDED = _note("The sounding was moved to a whole number of cells")
 
+    # A layer's variability
+    OPEN_INTERVAL = _caution("The readings do not bound θ")
+    SHORT_RECORD = _caution("The record is short for its θ")
+    SMOOTHED_READINGS = _caution("The instrument averages over more than the spacing")
+    MOSTLY_NOISE = _caution("Most of the scatter was counted as error")
+    UNUSUAL_SCATTER = _caution("V is not that of one natural layer")
+    NO_NET_RESISTANCE = _caution("Readings with no net resistance were left out")
+    ASSUMED_NET_RESISTANCE = _note("The net cone resistance rests on an assumed input")
+
     def __init__(self, severity: Severity, meaning: str) -> None:
         self.severity = severity
         self.meaning = meaning

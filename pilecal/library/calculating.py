@@ -20,6 +20,7 @@ from pilecal.random_field.results import RandomFieldFactor, RandomFieldReliabili
 from pilecal.rock.socket import SocketResistance
 from pilecal.running.plan import Plan
 from pilecal.running.registry import find_calculation, listed
+from pilecal.soil.variability import Variability
 
 _Table = TableLike | dict[str, TableLike] | None
 
@@ -70,6 +71,10 @@ def calculate(
 def calculate(
     calculation: Literal["fields"], request: Json, *, table: _Table = None
 ) -> Answer[RandomField]: ...
+@overload
+def calculate(
+    calculation: Literal["soil/variability"], request: Json, *, table: _Table = None
+) -> Answer[Variability]: ...
 @overload
 def calculate(
     calculation: Literal["designs/factored-resistance"], request: Json, *, table: _Table = None

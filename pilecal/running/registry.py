@@ -28,6 +28,7 @@ from pilecal.load_tests import (
 )
 from pilecal.random_field import calibration, calibration_view, fields, fields_view, results
 from pilecal.rock import socket, socket_view
+from pilecal.soil import variability, variability_request, variability_view
 
 _ROWS = (
     Calculation(
@@ -113,6 +114,15 @@ _ROWS = (
         fields.EXAMPLE,
         export=fields_view.EXPORT,
         picture="field",
+    ),
+    Calculation(
+        "soil/variability",
+        "Correlation length and variability of a layer, from soundings",
+        variability_request.VariabilityRequest,
+        variability.Variability,
+        variability.variability,
+        variability_view.view,
+        variability.EXAMPLE,
     ),
     Calculation(
         "designs/factored-resistance",
