@@ -17,6 +17,7 @@ from pilecal.core.numerics import Array
 
 SEARCH_M = (0.1, 50.0)
 CHI_SQUARED_90 = 2.706
+USUAL_NUGGET = (-0.5, 1.0)
 _SCAN_M = np.geomspace(*SEARCH_M, 13)
 _NUGGET_SCAN = (-3.0, -1.5, 0.0, 1.5, 3.0, 5.0, 8.0)
 
@@ -110,7 +111,7 @@ class Likelihood:
         if is_free:
             # Nearly independent readings fix only σ² (1 + η), and chance then sends η to a limit.
             # A nugget that halves or doubles σ² must earn its place, or the scatter is all soil.
-            is_large = not -0.5 <= floor * math.expm1(u) <= 1
+            is_large = not USUAL_NUGGET[0] <= floor * math.expm1(u) <= USUAL_NUGGET[1]
             plain, plain_root = solved(0.0)
             if plain - deviance <= (CHI_SQUARED_90 if is_large else 1e-6):
                 u, root = 0.0, plain_root

@@ -9,7 +9,7 @@ from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.schema import Model, field
 from pilecal.core.wording import figures
 from pilecal.soil.inputs import Cpt
-from pilecal.soil.markov import SEARCH_M, Estimate, Fit, estimate
+from pilecal.soil.markov import SEARCH_M, USUAL_NUGGET, Estimate, Fit, estimate
 from pilecal.soil.variability_request import (
     ASSUMED_AREA_RATIO,
     ASSUMED_UNIT_WEIGHT,
@@ -42,7 +42,7 @@ class Variability(Result):
         "A least value of each reading's error, for a random field's sounding.measurement_cov."
     )
     total_cov: float = field("V with that error counted as the soil's own.")
-    mean: float = field("The trend's mean over the readings, in their unit. For a cpt, in kPa.")
+    mean: float = field("The mean of the readings used, in their unit. For a cpt, in kPa.")
     log_intercept: float = field("The trend of the logarithms, at depth 0.")
     log_slope_per_m: float = field("Its rise with each metre of depth.")
     count: int = field("The readings used, after thinning.")
@@ -64,7 +64,7 @@ def variability(request: VariabilityRequest) -> Outcome:
     found = estimate(request.likelihood(record))
     best, ends = found.best, (found.low, found.high)
     intercept, slope = (*best.trend, 0.0)[:2]
-    depth = np.concatenate([series.depth for series in record.soundings])
+    logs = np.concatenate([series.value for series in record.soundings])
     result = Variability(
         correlation_length_m=best.theta,
         correlation_length_interval_m=[end.theta if end else None for end in ends],
@@ -72,7 +72,7 @@ def variability(request: VariabilityRequest) -> Outcome:
         cov_at_interval=[_cov(end.variance) if end else None for end in ends],
         measurement_cov=_cov(_error(best)),
         total_cov=_cov(best.variance + _error(best)),
-        mean=float(np.exp(intercept + slope * depth).mean()) * math.hypot(1, _cov(best.variance)),
+        mean=float(np.exp(logs).mean()),
         log_intercept=intercept,
         log_slope_per_m=slope,
         count=record.readings,
@@ -104,14 +104,13 @@ def _doubts(request: VariabilityRequest, found: Estimate, result: Variability) -
             f"The record is {figures(result.length_m)} m long, which is under {LEAST_LENGTHS} "
             f"times θ ({figures(theta)} m). Design for the whole interval, or add soundings."
         )
-    # With no lower end, neighbours may be independent, and then u says nothing of a window.
-    if found.best.u < WIDE_WINDOW_U and found.low:
+    if found.best.u < WIDE_WINDOW_U or found.best.nugget < USUAL_NUGGET[0]:
         messages[Code.SMOOTHED_READINGS] = (
             "The readings are smoother than the model allows, as when the instrument averages "
-            f"over more than their spacing. θ is then too long. Try a spacing_m of "
+            f"over more than their spacing. θ or V is then too high. Try a spacing_m of "
             f"{2 * request.spacing_m:g}."
         )
-    if found.best.nugget > 1:
+    if found.best.nugget > USUAL_NUGGET[1]:
         messages[Code.MOSTLY_NOISE] = (
             "Most of the scatter is unrelated from one reading to the next, and was counted as "
             f"error. If it is the soil's own, V is {figures(result.total_cov, 2)} and not "

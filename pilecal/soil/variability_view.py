@@ -50,7 +50,7 @@ def view(request: VariabilityRequest, results: Sequence[Variability]) -> View:
     basis = {
         "Record": f"{found.count:,} readings over {figures(found.length_m)} m, at least "
         f"{request.spacing_m:g} m apart.",
-        "Trend": f"{request.trend.capitalize()} in the logarithms, with a mean of "
+        "Trend": f"{request.trend.capitalize()} in the logarithms. The readings average "
         f"{figures(found.mean)}{' kPa of net cone resistance' if request.cpt else ''}.",
     }
     plots = {

@@ -33,7 +33,7 @@ def test_the_reference_record():
     assert (found.correlation_length_m, found.cov) == near((0.559, 0.270), 6e-4)
     assert found.correlation_length_interval_m == near([0.268, 1.196], 6e-4)
     assert (found.count, codes(answer)) == (100, set())
-    assert found.mean == pytest.approx(reference().mean(), rel=0.02)
+    assert found.mean == pytest.approx(reference().mean())
 
 
 @pytest.mark.parametrize("terms", [1, 2])
@@ -119,9 +119,11 @@ def test_doubtful_records_are_cautioned():
 @pytest.mark.parametrize("spacing", [0.2, 2])
 def test_the_scatter_of_independent_readings_is_not_lost_as_error(spacing):
     rng = np.random.default_rng(5)
-    for _ in range(15):
-        answer = calculate(NAME, record(rng.lognormal(4, 0.3, 100), spacing * np.arange(100)))
-        assert answer.results[0].cov == near(0.3, 0.1) or "mostly_noise" in codes(answer)
+    drawn = [record(values, spacing * np.arange(100)) for values in rng.lognormal(4, 0.3, (15, 100))]
+    answers = [calculate(NAME, request) for request in drawn]
+    wrong = [answer for answer in answers if answer.results[0].cov != near(0.3, 0.1)]
+    assert len(wrong) <= 3
+    assert all(codes(answer) & {"mostly_noise", "smoothed_readings"} for answer in wrong)
 
 
 @pytest.mark.parametrize(
