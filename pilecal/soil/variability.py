@@ -8,10 +8,10 @@ from pilecal.core.calculation import Outcome, Result
 from pilecal.core.notices import Code, Notice, notices_of
 from pilecal.core.schema import Model, field
 from pilecal.core.wording import figures
+from pilecal.soil.cone import AREA_RATIO
 from pilecal.soil.inputs import Cpt
 from pilecal.soil.markov import SEARCH_M, USUAL_NUGGET, Estimate, Fit, estimate
 from pilecal.soil.variability_request import (
-    ASSUMED_AREA_RATIO,
     ASSUMED_UNIT_WEIGHT,
     Record,
     VariabilityRequest,
@@ -144,7 +144,7 @@ def _assumed(cpt: Cpt) -> list[Notice]:
     if not has(cpt.u2_kpa):
         taken.append("q_t as q_c, for want of u2_kpa")
     elif cpt.area_ratio is None:
-        taken.append(f"an area_ratio of {ASSUMED_AREA_RATIO:g}")
+        taken.append(f"an area_ratio of {AREA_RATIO:g}")
     if cpt.unit_weight_kn_m3 is None and not has(cpt.fs_kpa):
         taken.append(f"a unit_weight_kn_m3 of {ASSUMED_UNIT_WEIGHT:g}, for want of fs_kpa")
     message = f"The net resistance takes {', and '.join(taken)}. That matters in soft clay."

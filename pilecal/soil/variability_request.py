@@ -17,7 +17,6 @@ from pilecal.soil.markov import Likelihood, Series, thinned
 
 LEAST_READINGS = 20
 ASSUMED_UNIT_WEIGHT = 18.0
-ASSUMED_AREA_RATIO = 0.8
 
 
 class Readings(Model):
@@ -158,7 +157,7 @@ def net_resistance(cpt: Cpt) -> Series:
     qt = cone.corrected_resistance(
         np.interp(depth, depth[known], qc[known]),
         _filled(depth, cpt.u2_kpa),
-        cpt.area_ratio or ASSUMED_AREA_RATIO,
+        cpt.area_ratio,
     )
     fs = _filled(depth, cpt.fs_kpa)
     if cpt.unit_weight_kn_m3 or fs is None:
