@@ -1,4 +1,4 @@
-"""What chance alone does to a lognormal sample. docs/cautions.md has the levels and their rates."""
+"""What chance alone does to a lognormal sample. docs/statistics.md gives the levels."""
 
 import math
 from functools import lru_cache

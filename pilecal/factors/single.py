@@ -174,7 +174,7 @@ def single_factor(request: SingleFactorRequest) -> Outcome | Simulation:
         strictest = max(results, key=lambda result: result.target_beta)
         if strictest.distribution_shares and strictest.phi_by_distribution:
             warnings += uncertainty.likelier_distribution(
-                strictest.distribution_shares,
+                uncertainty.untrimmed_shares(request.bias) or strictest.distribution_shares,
                 strictest.phi_by_distribution,
                 strictest.phi_unbounded or strictest.phi,
                 strictest.target_beta,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from pilecal.bias import eurocode
-from pilecal.bias.distributions import other_factors
+from pilecal.bias.distributions import likelihood_shares, other_factors
 from pilecal.bias.fit_interval import fit_interval
 from pilecal.bias.fitted import Bias
 from pilecal.bias.small_sample import SmallSample
@@ -108,6 +108,14 @@ def eurocode_shortfall(bias: Bias) -> list[Notice]:
         "factors of 1.35 and 1.5 instead."
     )
     return [Code.EUROCODE_SHORTFALL.notice(message)]
+
+
+def untrimmed_shares(bias: Bias) -> dict[str, float]:
+    """Trimming cuts off a lognormal's long tail, after which another would always look likelier."""
+    if bias.fitted is None or not bias.fitted.dropped:
+        return {}
+    tests = bias.fitted.tests
+    return likelihood_shares(tests.sample(range(len(tests.values))))
 
 
 def likelier_distribution(

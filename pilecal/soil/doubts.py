@@ -37,10 +37,7 @@ def of_sounding(cone: Cone, deepest: float) -> list[Notice]:
     if cone.u2 is not None and cone.given.area_ratio is None:
         assumed.append(f"The cone's area_ratio is taken as {AREA_RATIO}.")
     if cone.given.unit_weight_kn_m3 is None:
-        assumed.append(
-            "Unit weights are estimated from the readings, by a correlation of Robertson's that "
-            "was read in a secondary source."
-        )
+        assumed.append("Unit weights are estimated from the readings, as Robertson does.")
     if assumed:
         found[Code.ASSUMED_CONE_INPUT] = " ".join(assumed)
     ratio, (low, high) = np.median(100 * cone.fs / cone.qc), USUAL_FRICTION_RATIO

@@ -109,8 +109,8 @@ def _sounding(cone: Cone, axes: "Axes") -> None:
 def _soil_type(cone: Cone, axes: "Axes") -> None:
     for soil, (low, high) in INDEX_BANDS.items():
         axes.axvspan(low, high, color=COLOURS[soil], alpha=0.6, linewidth=0)
-        place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "bottom"}
-        axes.text((low + high) / 2, 0.02, _name(soil), rotation=90, color="#444444", **place)
+        along = axes.get_xaxis_transform()
+        axes.text((low + high) / 2, 0.02, _name(soil), rotation=90, ha="center", transform=along)
     axes.plot(cone.index.clip(0.5, 4), cone.depth, color="black", linewidth=0.9)
     axes.set(xlabel="Soil behaviour index Ic", ylabel="Depth (m)")
     axes.set(xlim=(0.5, 4), ylim=(cone.cells.bottom, 0))

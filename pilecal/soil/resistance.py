@@ -117,7 +117,7 @@ def soil_resistance(request: SoilResistanceRequest) -> Outcome:
     refuse_if_empty(predictions)
     results = [
         SoilResistance(
-            equation=found.equation,  # type: ignore[arg-type]
+            equation=found.equation,
             toe_depth_m=toe,
             shaft_kn=shaft,
             base_kn=base,

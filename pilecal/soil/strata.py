@@ -49,7 +49,7 @@ class Strata:
     def stress(self, depth: Array) -> Array:
         """σ′, in kPa."""
         total = np.interp(depth, self.bounds, self._totals)
-        return total - water_pressure(depth, self._water_table)
+        return np.asarray(total - water_pressure(depth, self._water_table))
 
     def under(self, depth: float) -> int:
         """A toe on a boundary bears on the layer below."""

@@ -1,6 +1,6 @@
 """Made-up load tests, and the cautions that they draw.
 
-`python -m tests.factors.chance` measures the rates in docs/cautions.md.
+`python -m tests.factors.chance` measures the rates in docs/statistics.md.
 """
 
 from collections import Counter

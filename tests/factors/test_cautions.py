@@ -35,6 +35,10 @@ def test_clean_samples_seldom_draw_a_caution(kind, count):
     assert false_alarms(kind, count, 200)["any"] <= 0.15
 
 
+def test_trimming_does_not_make_another_distribution_likelier():
+    assert false_alarms("trimmed", 100, 100)["likelier_distribution"] <= 0.08
+
+
 @pytest.mark.parametrize("slip", [10, 0.1])
 def test_a_tenfold_slip_is_named(slip):
     assert slips_named(slip, 300) >= 0.95

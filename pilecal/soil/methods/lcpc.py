@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pilecal.core.notices import Code, Notice
+from pilecal.core.numerics import Array
 from pilecal.core.view import Paragraph
 from pilecal.soil.methods.method import ConeMethod
 
@@ -51,3 +53,11 @@ class Lcpc(ConeMethod):
         if kept.any():
             mean = float(qc @ kept / kept.sum())
         return float(BEARING[_row(self.toe_is_clay(toe), mean)] * mean)
+
+    def doubts(self, toes: Array) -> list[Notice]:
+        shaft = self.cells.zone(0, toes.max()).cells
+        is_soft = _row(self.cone.is_clay[shaft], self.cone.qc[shaft]) == 0
+        if self.pile.material == "steel" or not is_soft.any():
+            return []
+        message = "For concrete in soft clay, sources give α as 90 or 30. The safer 90 is used."
+        return [Code.UNCONFIRMED_METHOD.notice(message)]

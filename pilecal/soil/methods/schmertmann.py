@@ -36,7 +36,8 @@ class Schmertmann(ConeMethod):
 
     @cached_property
     def _in_clay(self) -> Array:
-        return np.interp(self.cone.fs, SLEEVE_KPA, ALPHA[self.pile.material]) * self.cone.fs
+        alpha = np.interp(self.cone.fs, SLEEVE_KPA, ALPHA[self.pile.material])
+        return np.asarray(alpha * self.cone.fs)
 
     def friction(self, toe: float) -> float:
         shaft = self.cells.zone(0, toe)
