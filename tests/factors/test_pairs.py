@@ -99,11 +99,16 @@ def test_exact_is_within_its_stated_accuracy(request):
     shaft = 1.5 * (request["loads"]["dead_to_live"] + 1) / one(PAIR, request).line_constant
     nominal = shaft * np.array([1, request["base_to_shaft"]])
     model = (request["loads"], [request["shaft"], request["base"]])
-    low, high = (
-        oracle.exact_beta(*model, nominal * k, request["correlation"], step=0.2)
-        for k in (1 - 1e-4, 1 + 1e-4)
-    )
-    assert low < request["target_beta"] < high
+
+    def is_bracketed(step):
+        low, high = (
+            oracle.exact_beta(*model, nominal * k, request["correlation"], step)
+            for k in (1 - 1e-4, 1 + 1e-4)
+        )
+        return low < request["target_beta"] < high
+
+    # The corner of a lower bound can need the oracle's finer grid, which is slow.
+    assert is_bracketed(0.2) or is_bracketed(0.1)
 
 
 def test_a_factor_above_one_warns():
