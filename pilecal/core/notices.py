@@ -99,6 +99,13 @@ class Code(Enum):
     UNSEEN_FORMATTING = _caution("The format hides what its owner sees")
     BLANK_LABELS = _caution("Tests with no label belong to no group")
 
+    # Reading a sounding
+    PREDRILLED = _note("The hole was pre-drilled")
+    JOINED_PUSHES = _note("Several pushes were joined")
+    SHORT_FILE = _caution("The file has fewer rows than its header says")
+    FRICTION_RATIO = _caution("The sleeve friction does not suit the cone resistance")
+    CONE_CORRECTION = _caution("The correction from q_c to q_t is approximate")
+
     # Load tests
     MISSING_INPUT = _note("Something is left out for want of an input")
     NO_CAPACITY = _note("A criterion is not reached")

@@ -28,7 +28,7 @@ Use = Literal[
 class Reading(Model):
     """How a file was read."""
 
-    format: str = field("text, xlsx, xls, xlsb or ods.")
+    format: str = field("text, xlsx, xls, xlsb, ods, gef, bro-xml or ags4.")
     sheet: str | None = field("The workbook's sheet.", None)
     encoding: str | None = field("The text's encoding.", None)
     delimiter: str | None = field("What separates the cells of a text file.", None)
@@ -80,7 +80,7 @@ class PreviewRow(Model):
 
 
 class Preview(Model):
-    format: str = field("text, xlsx, xls, xlsb or ods.")
+    format: str = field("text, xlsx, xls, xlsb, ods, gef, bro-xml or ags4.")
     sheets: list[str] = field("The workbook's sheets.")
     sheet: str | None = field("The one that is shown.")
     columns: list[PreviewColumn] = field("Each column's role and unit.")

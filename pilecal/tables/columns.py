@@ -22,6 +22,7 @@ _USUAL = {
     "stress": ("kPa", "MPa", "ksf", "psi"),
     "length": ("mm", "m", "in", "ft", "0.01 mm"),
     "strain": ("microstrain",),
+    "unit weight": ("kN/m3", "pcf", "t/m3", "kg/m3"),
 }
 _Parsed = dict[int, list[Number | None]]
 

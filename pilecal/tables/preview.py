@@ -9,15 +9,16 @@ from pilecal.core.reading import Origin, Preview, PreviewColumn, PreviewRow
 from pilecal.tables.grid import Formatted, letters
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import text_of
+from pilecal.tables.opened import Opened, Source
 from pilecal.tables.options import as_ranges
 
 FIRST_ROWS, MOST_ROWS, LONGEST_CELL = 200, 300, 100
 
 
-def origin(layout: Layout, data: bytes, name: str | None = None) -> Origin:
+def origin(layout: Layout, data: Source, name: str | None = None) -> Origin:
     return Origin(
         file=name,
-        sha256=hashlib.sha256(data).hexdigest(),
+        sha256=data.sha256 if isinstance(data, Opened) else hashlib.sha256(data).hexdigest(),
         sheet=layout.grid.sheet,
         rows=as_ranges([row.number for row in layout.data]),
     )

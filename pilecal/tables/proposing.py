@@ -14,6 +14,7 @@ from pilecal.tables.head import SEARCHED_ROWS, Head, find_head, likely_head, sta
 from pilecal.tables.headings import Heading, parse_heading
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import looks_numeric
+from pilecal.tables.opened import Opened, Source, bytes_of
 from pilecal.tables.options import ReadOptions, column_and_value, no_such_column
 from pilecal.tables.units import scaled_unit
 
@@ -37,7 +38,7 @@ class _Found(NamedTuple):
     """How many of its columns were recognised."""
 
 
-def propose(data: bytes, options: ReadOptions, purpose: Purpose) -> Layout:
+def propose(data: Source, options: ReadOptions, purpose: Purpose) -> Layout:
     """Raises `InputError` only for a file that does not open."""
     found = _locate(data, options, purpose)
     if options.transpose is None and not found[0].wanted and _is_wide(found[0]):
@@ -78,7 +79,7 @@ def propose(data: bytes, options: ReadOptions, purpose: Purpose) -> Layout:
 
 
 def _read_body(layout: Layout, body: list[Row], purpose: Purpose) -> None:
-    layout.headings = _with_stated_units(layout.headings, layout.options, strict=True)
+    layout.headings = with_stated_units(layout.headings, layout.options, strict=True)
     chosen = purpose.candidates(layout.headings, layout.options) or [
         at
         for at in range(len(layout.headings))
@@ -87,7 +88,7 @@ def _read_body(layout: Layout, body: list[Row], purpose: Purpose) -> None:
     sort_rows(layout, body, chosen, purpose.in_order)
 
 
-def _ask_for_data(layout: Layout, data: bytes, purpose: Purpose) -> None:
+def _ask_for_data(layout: Layout, data: Source, purpose: Purpose) -> None:
     if layout.questions:
         return
     if any(UNSAVED in row.cells for row in layout.rows):
@@ -96,7 +97,7 @@ def _ask_for_data(layout: Layout, data: bytes, purpose: Purpose) -> None:
         raise InputError("No row is left to read. Set rows or where so that some are.", "/rows")
     if not purpose.candidates(layout.headings, layout.options):
         purpose.assign(layout)
-    curl = "" if b"\n" in data else " With curl, use -F file=@…: -d drops the line ends."
+    curl = "" if b"\n" in bytes_of(data) else " With curl, use -F file=@…: -d drops the line ends."
     raise file_error(f"There are no numbers below the headings. Add the rows of data.{curl}")
 
 
@@ -120,7 +121,7 @@ def _say_how_it_opened(layout: Layout, head: Head) -> None:
         layout.warn(Code.DOUBTFUL_ROWS, message)
 
 
-def _with_stated_units(
+def with_stated_units(
     headings: Sequence[Heading], options: ReadOptions, strict: bool = False
 ) -> list[Heading]:
     found = list(headings)
@@ -142,7 +143,7 @@ def _head_of(grid: Grid, options: ReadOptions, purpose: Purpose) -> _Found | Non
     top = list(islice(grid.rows, None if options.header_row else SEARCHED_ROWS + 10))
 
     def wanted(headings: Sequence[Heading], given: ReadOptions) -> list[int]:
-        return purpose.candidates(_with_stated_units(headings, given), given)
+        return purpose.candidates(with_stated_units(headings, given), given)
 
     head: Head | None
     if options.header_row is None:
@@ -156,10 +157,10 @@ def _head_of(grid: Grid, options: ReadOptions, purpose: Purpose) -> _Found | Non
     return _Found(grid, top, head, len(wanted(headings, options)))
 
 
-def _locate(data: bytes, options: ReadOptions, purpose: Purpose) -> list[_Found]:
+def _locate(data: Source, options: ReadOptions, purpose: Purpose) -> list[_Found]:
     """The delimiter or the sheets under which the table appears. Failing that, the likeliest."""
     found, faults = list[_Found](), []
-    for grid in grids(data, options):
+    for grid in data.grids(options) if isinstance(data, Opened) else grids(data, options):
         if grid.delimiter == "space" and any(map(_is_table, found)):
             break
         try:

@@ -1,4 +1,4 @@
-"""Units as they are written in headings. Base units: kN, kPa, m, and plain strain."""
+"""Units as they are written in headings. Base units: kN, kPa, m, kN/m³ and plain strain."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ TON_KN = {"metric": GRAVITY, "short": 2 * KIP_KN, "long": 2.24 * KIP_KN}
 class Unit(NamedTuple):
     symbol: str
     dimension: str
-    """force, stress, length, strain, percent, or other."""
+    """force, stress, length, strain, unit weight, percent, or other."""
     size: float
     """In base units; per kN of ton where the symbol holds the ambiguous 'ton'."""
     scale: float = 1.0
@@ -68,6 +68,13 @@ _STRAINS = {
     "millistrain mmm": 1e-3,
     "mm/mm mmmm inin": 1.0,
 }
+_UNIT_WEIGHTS = {
+    "kN/m³ knm3 knperm3 кнм3": 1.0,
+    "pcf lbft3 lbfft3": KIP_KN / 1000 / FOOT_M**3,
+    "kcf kipft3 kipsft3": KIP_KN / FOOT_M**3,
+    "t/m³ tm3 tfm3 mgm3 gcm3": GRAVITY,
+    "kg/m³ kgm3 kgfm3": GRAVITY / 1000,
+}
 _OTHERS = (
     "c f k degc degf deg celsius hz khz digits v mv mvv ohm s sec min mins minutes h hr hrs hours "
     "day days hhmm hhmmss мин ч сут 分 分钟 小时"
@@ -92,6 +99,7 @@ ONLY_STATED = {
 
 def _table() -> dict[str, Unit]:
     kinds = {"force": _FORCES, "length": _LENGTHS, "stress": _STRESSES, "strain": _STRAINS}
+    kinds["unit weight"] = _UNIT_WEIGHTS
     units = {name: Unit(name, "other", 1.0) for name in _OTHERS.split()}
     for dimension, sizes in kinds.items():
         for spellings, size in sizes.items():

@@ -1,0 +1,1 @@
+"""Soundings and soil layers, from the files that they arrive in."""
