@@ -1,7 +1,8 @@
 """LRFD resistance factors for piles and drilled shafts.
 
 `calculate` runs any calculation, and its help lists them. `read_dataset` reads a table of load
-tests. What this module exports is the whole public Python interface.
+tests, and `read_sounding` a cone test. What this module exports is the whole public Python
+interface.
 """
 
 from importlib import import_module
@@ -11,7 +12,7 @@ from pilecal.core.errors import CalculationError, InputError, PilecalError
 from pilecal.version import __version__
 
 if TYPE_CHECKING:
-    from pilecal.library import Answer, calculate, read_dataset
+    from pilecal.library import Answer, calculate, read_dataset, read_sounding
 else:
 
     def __getattr__(name):
@@ -32,4 +33,5 @@ __all__ = [
     "__version__",
     "calculate",
     "read_dataset",
+    "read_sounding",
 ]

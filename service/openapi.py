@@ -18,8 +18,8 @@ BYTES = {"type": "string", "format": "binary"}
 ANY_FILE = "application/octet-stream"
 _BLANK = {"example": "", "examples": [""]}
 """Or Swagger UI fills a field with its default, its least value or its first choice."""
-FORM_LISTS = ("gauge_depths_m", "gauges")
-"""The lists that may be given beside a table. The table itself gives the others."""
+FORM_LISTS = ("gauge_depths_m", "gauges", "pile", "toe_depth_m", "equations", "loads")
+"""The lists and objects that may be given beside a table. The table itself gives the others."""
 
 
 def reference(model: str) -> Schema:

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterable
 from functools import cache
-from typing import Annotated, Any, NamedTuple, TypeVar, get_origin
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin
 
 from fastapi import HTTPException, Request
 from pydantic import Field
@@ -81,7 +81,10 @@ def is_table(request: Request, body: bytes) -> bool:
 def as_fields(
     model: type[Model], options: type[Model], pairs: Iterable[tuple[str, str]]
 ) -> dict[str, Any]:
-    """Parameters as a request's fields. What is not a word is JSON: 1.5, [0, 6, 12]."""
+    """Parameters as a request's fields. What is not a word is JSON: 1.5, [0, 6, 12].
+
+    A part of a nested field has a dotted name, such as pile.width_m.
+    """
     fields: dict[str, Any] = {}
     of_reading = []
     for key, text in pairs:
@@ -90,12 +93,33 @@ def as_fields(
             continue
         if key in fields:
             raise InputError(_TWICE, f"/{key:.100}")
-        fields[key] = text
-        if known := model.model_fields.get(key):
-            bare_list = get_origin(known.annotation) is list and not text.startswith("[")
-            with contextlib.suppress(ValueError):
-                fields[key] = from_json(f"[{text}]" if bare_list else text)
+        known = model.model_fields.get(key.partition(".")[0])
+        fields[key] = _value(text, None if "." in key else known.annotation) if known else text
+    for key in sorted(fields):
+        if "." in key and key.partition(".")[0] in model.model_fields:
+            _nest(fields, key, fields.pop(key))
     return fields | parse_parameters(options, of_reading).model_dump(exclude_unset=True)
+
+
+def _value(text: str, annotation: Any) -> Any:
+    """A list needs no brackets, and its words need no quotes."""
+    bare = not text.startswith("[")
+    with contextlib.suppress(ValueError):
+        return from_json(f"[{text}]" if bare and get_origin(annotation) is list else text)
+    if bare and list in map(get_origin, (annotation, *get_args(annotation))):
+        return [_value(item.strip(), None) for item in text.split(",")]
+    return text
+
+
+def _nest(fields: dict[str, Any], key: str, value: Any) -> None:
+    *parents, last = key.split(".", 1 if key.startswith("sweep.") else 5)
+    for part in parents:
+        fields = fields.setdefault(part, {})
+        if not isinstance(fields, dict):
+            raise InputError(f"'{part:.100}' is given whole already. Give it once.", f"/{key:.100}")
+    if last in fields:
+        raise InputError(_TWICE, f"/{key:.100}")
+    fields[last] = value
 
 
 async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ()) -> File:

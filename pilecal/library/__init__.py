@@ -2,6 +2,6 @@
 
 from pilecal.library.answer import Answer
 from pilecal.library.calculating import calculate
-from pilecal.library.inputs import read_dataset
+from pilecal.library.inputs import read_dataset, read_sounding
 
-__all__ = ["Answer", "calculate", "read_dataset"]
+__all__ = ["Answer", "calculate", "read_dataset", "read_sounding"]

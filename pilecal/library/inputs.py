@@ -18,6 +18,8 @@ from pilecal.core import limits
 from pilecal.core.errors import InputError
 from pilecal.datasets import reader
 from pilecal.datasets.reader import Upload
+from pilecal.soil.files import soundings
+from pilecal.soil.files.soundings import Sounding
 
 TableLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | IntoDataFrame
 _SCALARS = (str, int, float, bool, type(None))
@@ -29,6 +31,14 @@ def read_dataset(file: TableLike, **options: Any) -> Upload:
     The options are those of `POST /v1/datasets`.
     """
     return reader.read_dataset(contents(file), name_of(file), plain(options))
+
+
+def read_sounding(file: TableLike, **options: Any) -> Sounding:
+    """Read a cone test from a GEF, BRO-XML or AGS4 file, a table or a data frame.
+
+    The options are those of `POST /v1/soundings`. Give the result as a request's `cpt`.
+    """
+    return soundings.read_sounding(contents(file), name_of(file), plain(options))
 
 
 def name_of(table: Any) -> str | None:
@@ -104,6 +114,8 @@ def plain(value: Any, model: type[BaseModel] | None = None) -> Any:
         return _without_nan(plain(value.tolist())) if value.ndim else value.item()
     if isinstance(value, Upload):
         return value.dataset
+    if isinstance(value, Sounding):
+        return value.cpt
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, (*_SCALARS, BaseModel)):

@@ -22,10 +22,10 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
+def sheet_grids(data: bytes, wanted: str | None, most_cells: int | None = None) -> list[Grid]:
     kind = _zipped_kind(data) if data.startswith(_ZIP) else "xls"
     reader = Path(__file__).with_name("workbook.py")
-    arguments = json.dumps([kind, wanted, limits.TABLE_CELLS, UNSAVED])
+    arguments = json.dumps([kind, wanted, most_cells or limits.TABLE_CELLS, UNSAVED])
     try:
         done = subprocess.run(
             [sys.executable, "-P", str(reader), arguments],

@@ -30,7 +30,7 @@ def run(
             exists=True,
             dir_okay=False,
             allow_dash=True,
-            help="A load test's readings, or the load tests behind a factor.",
+            help="A load test's readings, a sounding, soil layers, or the tests behind a factor.",
         ),
     ] = None,
     settings: Annotated[

@@ -90,7 +90,8 @@ def _groups(text: str) -> dict[str, _Group]:
         if line.lstrip('" \t')[:5].upper() == "GROUP":
             name = "".join(_cells(line)[1:2]).upper()
         elif name in groups and line.strip('", \t'):
-            if (fault := _add(groups[name], number, _cells(line))) and name == "SCPT":
+            fault = _add(groups[name], number, _cells(line))
+            if fault and name == "SCPT":
                 raise file_error(f"Line {number}, in group SCPT, {fault}. Correct it.")
     return groups
 
