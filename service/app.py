@@ -23,6 +23,7 @@ from service.routes import (
     datasets,
     operation,
     reports,
+    soundings,
     tables,
 )
 from service.settings import Settings
@@ -79,7 +80,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.context = Context(settings, store, dispatcher, metrics)
     app.add_middleware(Gate, access=Access(settings), metrics=metrics)
     app.include_router(calculations.router(), prefix="/v1", responses=V1_PROBLEMS)
-    for routes in (datasets, calibrations, reports, catalogue, tables):
+    for routes in (datasets, soundings, calibrations, reports, catalogue, tables):
         app.include_router(routes.router, prefix="/v1", responses=V1_PROBLEMS)
     app.include_router(operation.router)
     app.add_route("/", lambda _: RedirectResponse("docs"), include_in_schema=False)

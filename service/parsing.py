@@ -1,4 +1,4 @@
-"""Reading requests strictly: bodies, query parameters, uploads and the datasets they name."""
+"""Reading requests strictly: bodies, query parameters, uploads and the stored things they name."""
 
 import contextlib
 from collections.abc import Iterable
@@ -9,7 +9,6 @@ from fastapi import HTTPException, Request
 from pydantic import Field
 from pydantic_core import from_json
 
-from pilecal.bias.dataset import Dataset
 from pilecal.core import limits
 from pilecal.core.calculation import Files
 from pilecal.core.errors import InputError
@@ -106,7 +105,7 @@ def _value(text: str, annotation: Any) -> Any:
     bare = not text.startswith("[")
     with contextlib.suppress(ValueError):
         return from_json(f"[{text}]" if bare and get_origin(annotation) is list else text)
-    if bare and list in map(get_origin, (annotation, *get_args(annotation))):
+    if bare and any(get_origin(kind) is list for kind in (annotation, *get_args(annotation))):
         return [_value(item.strip(), None) for item in text.split(",")]
     return text
 
@@ -161,9 +160,11 @@ async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ())
 
 
 def is_self_contained(node: Any) -> bool:
-    """Whether a request has neither a dataset to read nor a sweep to expand."""
+    """Whether a request has neither something stored to read nor a sweep to expand."""
     if isinstance(node, dict):
         if node.get("dataset") is not None or node.get("sweep") is not None:
+            return False
+        if isinstance(node.get("cpt"), str):
             return False
         node = node.values()
     elif not isinstance(node, list):
@@ -172,16 +173,17 @@ def is_self_contained(node: Any) -> bool:
 
 
 def with_datasets(request: Any, store: Store) -> Any:
-    """The request with each dataset's id replaced by its content."""
+    """The request with the id of each dataset and sounding replaced by its content."""
 
     @cache
-    def load(id: str) -> Dataset:
-        return store.datasets.content(id)
+    def load(key: str, id: str) -> Model:
+        return store.soundings.content(id) if key == "cpt" else store.datasets.content(id)
 
-    def visit(node: Any, pointer: str, is_id: bool) -> Any:
+    def visit(node: Any, pointer: str, name: str) -> Any:
+        is_id = name in ("dataset", "cpt")
         if isinstance(node, str) and is_id:
             try:
-                return load(node)
+                return load(name, node)
             except NotFoundError as error:
                 raise InputError(str(error), pointer) from None
         if (
@@ -189,14 +191,14 @@ def with_datasets(request: Any, store: Store) -> Any:
             and 0 < len(node) <= limits.SWEEP_POINTS
             and isinstance(node[0], str | dict)
         ):
-            return [visit(item, f"{pointer}/{at}", is_id) for at, item in enumerate(node)]
+            return [visit(item, f"{pointer}/{at}", name) for at, item in enumerate(node)]
         if isinstance(node, dict) and len(node) > limits.OBJECT_FIELDS:
             raise InputError("This object has too many fields. Check it against /docs.", pointer)
         if isinstance(node, dict) and not is_id:
             return {
-                key: visit(value, f"{pointer}/{key}", key.split(".")[-1] == "dataset")
+                key: visit(value, f"{pointer}/{key}", key.split(".")[-1])
                 for key, value in node.items()
             }
         return node
 
-    return visit(request, "", False)
+    return visit(request, "", "")

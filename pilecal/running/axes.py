@@ -63,8 +63,8 @@ def _check_path(keys: list[str], model: type[Model] | None, pointer: str) -> Non
 
 
 def _label(key: str, value: Any) -> Any:
-    """A dataset goes by its id, not by all its content."""
-    if key == "dataset" and isinstance(value, Model | dict):
+    """A dataset or a sounding goes by its id, not by all its content."""
+    if key in ("dataset", "cpt") and isinstance(value, Model | dict):
         return dict(value).get("id")
     if isinstance(value, dict):
         return {name: _label(name, inner) for name, inner in value.items()}

@@ -40,6 +40,19 @@ datasets = sa.Table(
     sa.Column("content", sa.JSON, nullable=False),
 )
 
+soundings = sa.Table(
+    "soundings",
+    metadata,
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("id", sa.String(32), nullable=False, unique=True),
+    sa.Column("name", sa.Text),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("location", sa.Text),
+    sa.Column("reading", sa.JSON, nullable=False),
+    sa.Column("warnings", sa.JSON, nullable=False),
+    sa.Column("content", sa.JSON, nullable=False),
+)
+
 # JSON, not JSONB: the order of a sweep's keys is the order of its results.
 calibrations = sa.Table(
     "calibrations",

@@ -10,11 +10,14 @@ from pilecal.datasets.reader import preview_dataset
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.load_tests.roles import ReadingsOptions
 from pilecal.running.registry import CALCULATIONS
+from pilecal.soil.files.readers import GroundOptions
+from pilecal.soil.files.soundings import preview_sounding
 from service import openapi
 from service.parsing import File, as_fields, parse_parameters, read_body, read_file
 from service.problems import documented
 from service.routes.calculations import StoreQuery
 from service.routes.datasets import EXAMPLE, UploadQuery
+from service.routes.soundings import SoundingQuery
 
 router = APIRouter(prefix="/tables", tags=["Tables"])
 _FOR = {
@@ -23,7 +26,11 @@ _FOR = {
     "description": "The route that would read it, less /v1/, such as load-tests/capacity.",
     "schema": {"type": "string", "default": "datasets"},
 }
-_OPTIONS = {p["name"]: p for m in (DatasetOptions, ReadingsOptions) for p in openapi.parameters(m)}
+_OPTIONS = {
+    p["name"]: p
+    for m in (DatasetOptions, ReadingsOptions, GroundOptions)
+    for p in openapi.parameters(m)
+}
 
 
 def _preview(file: File) -> Preview:
@@ -34,9 +41,16 @@ def _preview(file: File) -> Preview:
         return preview_dataset(
             file.data, options.model_dump(include=set(DatasetOptions.model_fields))
         )
+    if route == "soundings":
+        asked = parse_parameters(SoundingQuery, pairs)
+        return preview_sounding(file.data, asked.model_dump(exclude={"name"}))
     calculation = CALCULATIONS.get(route)
     if calculation is None or calculation.reader is None:
-        known = ["datasets", *(name for name, row in CALCULATIONS.items() if row.reader)]
+        known = [
+            "datasets",
+            "soundings",
+            *(name for name, row in CALCULATIONS.items() if row.reader),
+        ]
         raise InputError(f"That route takes no table. {suggestion(route, known)}", "/for")
     model, reader = calculation.request, calculation.reader
     fields = as_fields(

@@ -105,6 +105,8 @@ def test_a_released_database_migrates_and_reads_whole(release, database_url, tmp
             assert [entry["id"] for entry in listed] == [row["id"] for row in rows[table]][::-1]
             for row in rows[table]:
                 check(http, row)
+        stored = http.post("/v1/soundings", content="depth_m,qc_mpa\n1,2\n2,5").json()
+        assert http.get(f"/v1/soundings/{stored['id']}").json()["cpt"]["qc_mpa"] == [2, 5]
 
 
 def test_the_newest_dump_has_every_kind_of_calibration(tmp_path):

@@ -41,6 +41,8 @@ def test_ranges_are_in_the_words_of_json_schema(client):
 
 
 def stored_id(client, path):
+    if path.startswith("/v1/soundings"):
+        return client.post("/v1/soundings", content="depth_m,qc_mpa\n1,2\n2,5").json()["id"]
     if path.startswith("/v1/datasets"):
         return client.post("/v1/datasets", content=SIDE_TESTS.read_bytes()).json()["id"]
     request = simulation(10**9) if path.endswith("cancel") else simulation(None, method="form")

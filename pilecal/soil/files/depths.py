@@ -29,7 +29,7 @@ def below_ground(numbers: Numbers) -> Array:
     if (values < 0).any():
         message = f"{numbers.title} is negative, and was read as depth below the ground."
         numbers.layout.warn(Code.INFERRED_LAYOUT, message)
-    return np.abs(values)
+    return np.asarray(np.abs(values))
 
 
 def true_depths(depth: Array | None, length: Array | None) -> Array:

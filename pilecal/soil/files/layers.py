@@ -174,7 +174,7 @@ def _check_order(numbers: Numbers, bottoms: list[float], top: Numbers | None) ->
 
 def _soils(layout: Layout) -> list[str]:
     (at,) = layout.label_roles
-    kinds, inferred = [], {}
+    kinds, inferred = list[str](), dict[str, None]()
     for index, text in enumerate(layout.texts(at)):
         if (kind := _kind(text)) is None:
             raise file_error(
