@@ -31,6 +31,7 @@ from pilecal.load_tests import (
 from pilecal.random_field import calibration, calibration_view, fields, fields_view, results
 from pilecal.rock import socket, socket_view
 from pilecal.soil import example, resistance, resistance_view
+from pilecal.soil.files.readers import GROUND
 
 _ROWS = (
     Calculation(
@@ -134,6 +135,7 @@ _ROWS = (
         pile_length.pile_length,
         pile_length_view.view,
         pile_length.EXAMPLE,
+        GROUND,
     ),
     Calculation(
         "soil/resistance",
@@ -143,6 +145,7 @@ _ROWS = (
         resistance.soil_resistance,
         resistance_view.view,
         example.RESISTANCE,
+        GROUND,
     ),
     Calculation(
         "rock-sockets/resistance",
