@@ -15,6 +15,15 @@ from pilecal.tables.layout import Layout
 
 STEP_BACK_M = 0.2
 """The rods rebound by less when one is added. More is another test, or a slip."""
+LARGEST = 1e12
+
+
+def check_sizes(numbers: Numbers) -> None:
+    for index, value in enumerate(numbers.values):
+        if value and abs(value) > LARGEST:
+            raise file_error(
+                f"{numbers.cell(index)}: {value:g} is no reading. Correct it, or set missing to it."
+            )
 
 
 def below_ground(numbers: Numbers) -> Array:

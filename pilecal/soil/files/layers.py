@@ -10,7 +10,7 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Origin, Reading
 from pilecal.core.schema import Text, field, listing, validate
-from pilecal.soil.files.depths import below_ground
+from pilecal.soil.files.depths import below_ground, check_sizes
 from pilecal.soil.files.roles import ELEVATION, Role, word
 from pilecal.soil.inputs import Soil, SoilLayer
 from pilecal.tables.columns import Numbers, read_columns
@@ -111,6 +111,8 @@ def layers_of(layout: Layout, data: Source, name: str | None) -> Layers:
         raise file_error(f"Give at most {limits.LAYERS:,} layers.")
     table = read_columns(layout)
     by_role = {layout.roles[at]: numbers for at, numbers in table.numbers.items()}
+    for numbers in by_role.values():
+        check_sizes(numbers)
     sources = {
         "bottom_m": by_role.get("bottom") or by_role["thickness"],
         "unit_weight_kn_m3": by_role["unit_weight"],

@@ -110,6 +110,7 @@ def sounding_of(log: Log, data: Source, name: str | None) -> Sounding:
     table = read_columns(layout)
     columns = {}
     for at, numbers in table.numbers.items():
+        depths.check_sizes(numbers)
         if layout.roles[at] in ("depth", "length"):
             columns[layout.roles[at]] = depths.below_ground(numbers)
         elif any(value is not None for value in numbers.values):
