@@ -170,6 +170,7 @@ REFUSALS = {
     "5 values under 6 headings": ags().replace(b',"35.0"', b""),
     "AGS 3": b'"**PROJ"\n"*PROJ_ID"\n"1"',
     "1e+308 is no reading": table(readings=[(1, 2, 30, 1), (1e308, 3, 35, 2)]),
+    "before its #": gef("x#MEASUREMENTVAR= 13, 1.03, m, x"),
     "both signs": table(readings=[(-0.5, 1, 20, 1), *READINGS]),
     "Row 7 is at 1 m, after 2.08 m": table(readings=DEEPER + READINGS),
     "No column is headed like 'Depth (m)'": table("Depth NAP (m),qc_mpa,fs_kpa,u2_kpa"),

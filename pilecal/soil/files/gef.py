@@ -62,6 +62,8 @@ def _header(lines: list[str]) -> tuple[_Header, int]:
             if keyword == "EOH":
                 return header, number
             header[keyword].append(entry.strip())
+        elif re.search(r"#[A-Z]+ *=", line):
+            raise file_error(f"Line {number} has something before its #. Remove that.")
     raise file_error("The GEF file has no line #EOH= to end its header. Send the whole file.")
 
 
