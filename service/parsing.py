@@ -1,15 +1,14 @@
-"""Reading requests strictly: bodies, query parameters, uploads and the datasets they name."""
+"""Reading requests strictly: bodies, query parameters, uploads and the stored things they name."""
 
 import contextlib
 from collections.abc import Iterable
 from functools import cache
-from typing import Annotated, Any, NamedTuple, TypeVar, get_origin
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin
 
 from fastapi import HTTPException, Request
 from pydantic import Field
 from pydantic_core import from_json
 
-from pilecal.bias.dataset import Dataset
 from pilecal.core import limits
 from pilecal.core.calculation import Files
 from pilecal.core.errors import InputError
@@ -81,7 +80,10 @@ def is_table(request: Request, body: bytes) -> bool:
 def as_fields(
     model: type[Model], options: type[Model], pairs: Iterable[tuple[str, str]]
 ) -> dict[str, Any]:
-    """Parameters as a request's fields. What is not a word is JSON: 1.5, [0, 6, 12]."""
+    """Parameters as a request's fields. What is not a word is JSON: 1.5, [0, 6, 12].
+
+    A part of a nested field has a dotted name, such as pile.width_m.
+    """
     fields: dict[str, Any] = {}
     of_reading = []
     for key, text in pairs:
@@ -90,12 +92,33 @@ def as_fields(
             continue
         if key in fields:
             raise InputError(_TWICE, f"/{key:.100}")
-        fields[key] = text
-        if known := model.model_fields.get(key):
-            bare_list = get_origin(known.annotation) is list and not text.startswith("[")
-            with contextlib.suppress(ValueError):
-                fields[key] = from_json(f"[{text}]" if bare_list else text)
+        known = model.model_fields.get(key.partition(".")[0])
+        fields[key] = _value(text, None if "." in key else known.annotation) if known else text
+    for key in sorted(fields):
+        if "." in key and key.partition(".")[0] in model.model_fields:
+            _nest(fields, key, fields.pop(key))
     return fields | parse_parameters(options, of_reading).model_dump(exclude_unset=True)
+
+
+def _value(text: str, annotation: Any) -> Any:
+    """A list needs no brackets, and its words need no quotes."""
+    bare = not text.startswith("[")
+    with contextlib.suppress(ValueError):
+        return from_json(f"[{text}]" if bare and get_origin(annotation) is list else text)
+    if bare and any(get_origin(kind) is list for kind in (annotation, *get_args(annotation))):
+        return [_value(item.strip(), None) for item in text.split(",")]
+    return text
+
+
+def _nest(fields: dict[str, Any], key: str, value: Any) -> None:
+    *parents, last = key.split(".", 1 if key.startswith("sweep.") else 5)
+    for part in parents:
+        fields = fields.setdefault(part, {})
+        if not isinstance(fields, dict):
+            raise InputError(f"'{part:.100}' is given whole already. Give it once.", f"/{key:.100}")
+    if last in fields:
+        raise InputError(_TWICE, f"/{key:.100}")
+    fields[last] = value
 
 
 async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ()) -> File:
@@ -137,9 +160,11 @@ async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ())
 
 
 def is_self_contained(node: Any) -> bool:
-    """Whether a request has neither a dataset to read nor a sweep to expand."""
+    """Whether a request has neither something stored to read nor a sweep to expand."""
     if isinstance(node, dict):
         if node.get("dataset") is not None or node.get("sweep") is not None:
+            return False
+        if isinstance(node.get("cpt"), str):
             return False
         node = node.values()
     elif not isinstance(node, list):
@@ -148,16 +173,17 @@ def is_self_contained(node: Any) -> bool:
 
 
 def with_datasets(request: Any, store: Store) -> Any:
-    """The request with each dataset's id replaced by its content."""
+    """The request with the id of each dataset and sounding replaced by its content."""
 
     @cache
-    def load(id: str) -> Dataset:
-        return store.datasets.content(id)
+    def load(key: str, id: str) -> Model:
+        return store.soundings.content(id) if key == "cpt" else store.datasets.content(id)
 
-    def visit(node: Any, pointer: str, is_id: bool) -> Any:
+    def visit(node: Any, pointer: str, name: str) -> Any:
+        is_id = name in ("dataset", "cpt")
         if isinstance(node, str) and is_id:
             try:
-                return load(node)
+                return load(name, node)
             except NotFoundError as error:
                 raise InputError(str(error), pointer) from None
         if (
@@ -165,14 +191,14 @@ def with_datasets(request: Any, store: Store) -> Any:
             and 0 < len(node) <= limits.SWEEP_POINTS
             and isinstance(node[0], str | dict)
         ):
-            return [visit(item, f"{pointer}/{at}", is_id) for at, item in enumerate(node)]
+            return [visit(item, f"{pointer}/{at}", name) for at, item in enumerate(node)]
         if isinstance(node, dict) and len(node) > limits.OBJECT_FIELDS:
             raise InputError("This object has too many fields. Check it against /docs.", pointer)
         if isinstance(node, dict) and not is_id:
             return {
-                key: visit(value, f"{pointer}/{key}", key.split(".")[-1] == "dataset")
+                key: visit(value, f"{pointer}/{key}", key.split(".")[-1])
                 for key, value in node.items()
             }
         return node
 
-    return visit(request, "", False)
+    return visit(request, "", "")

@@ -38,6 +38,7 @@ from pilecal.soil import (
     variability_request,
     variability_view,
 )
+from pilecal.soil.files.readers import GROUND, SOUNDING
 
 _ROWS = (
     Calculation(
@@ -132,6 +133,7 @@ _ROWS = (
         variability.variability,
         variability_view.view,
         variability.EXAMPLE,
+        reader=SOUNDING,
     ),
     Calculation(
         "designs/factored-resistance",
@@ -150,6 +152,7 @@ _ROWS = (
         pile_length.pile_length,
         pile_length_view.view,
         pile_length.EXAMPLE,
+        GROUND,
     ),
     Calculation(
         "soil/resistance",
@@ -159,6 +162,7 @@ _ROWS = (
         resistance.soil_resistance,
         resistance_view.view,
         example.RESISTANCE,
+        GROUND,
     ),
     Calculation(
         "rock-sockets/resistance",
