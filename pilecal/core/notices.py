@@ -134,6 +134,11 @@ class Code(Enum):
     DOUBTFUL_ROCK = _caution("The joints or the GSI seem to be in another unit")
     DEEP_SOCKET = _caution("The depth factor is above 3")
 
+    # A workbook of piles
+    PILE_LEFT_OUT = _note("A method cannot predict some of the piles")
+    READ_FROM_CURVES = _note("Measured resistances were read from curves")
+    ASSUMED_MODULUS = _note("A pile's modulus was assumed from its material")
+
     # Random fields
     FIRST_ORDER_THEORY = _note("The theory is first-order")
     THEORY_NEAR_SOUNDING = _caution("The sounding is too near for the method")

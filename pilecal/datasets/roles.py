@@ -11,6 +11,8 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code
 from pilecal.core.schema import Text, field, listing, number
 from pilecal.datasets.cores import rock_columns
+from pilecal.datasets.piles import columns as of_piles
+from pilecal.load_tests.capacity import Criterion
 from pilecal.tables.grid import letters
 from pilecal.tables.headings import Heading, is_letter, select
 from pilecal.tables.layout import Layout
@@ -52,6 +54,9 @@ class DatasetOptions(ReadOptions):
         None,
     )
     mi: float | None = number("With qu and gsi: Hoek–Brown m_i. By default 28.", 1, 50, None)
+    criterion: Criterion | None = field(
+        "With a column of curves: how a capacity is read from each. By default davisson.", None
+    )
 
 
 class Roles(NamedTuple):
@@ -62,11 +67,13 @@ class Roles(NamedTuple):
     bounds: dict[int, str]
     rock: dict[int, str]
     biases: dict[int, str]
+    piles: dict[int, str]
+    """Those that describe a driven pile and name its sheets. Some hold words."""
 
     @classmethod
     def of(cls, headings: Sequence[Heading], given: DatasetOptions) -> "Roles":
         if given.bias:
-            return cls({}, {}, {}, {}, _mapped(headings, given.bias))
+            return cls({}, {}, {}, {}, _mapped(headings, given.bias), {})
         measured = (
             _mapped(headings, [given.measured]) if given.measured else _named(headings, "measured")
         )
@@ -86,12 +93,18 @@ class Roles(NamedTuple):
         }
         whole = measured and (predicted or rock)
         if not (whole or given.measured or given.predicted) and (biases := _biases(headings)):
-            return cls({}, {}, {}, {}, biases)
-        return cls(measured, predicted, bounds, rock, {})
+            return cls({}, {}, {}, {}, biases, {})
+        piles = {} if whole or given.predicted else of_piles.pile_columns(headings)
+        if piles and not (set(predicted) - set(piles)):
+            measured = {at: name for at, name in measured.items() if at not in piles}
+            return cls(measured, {}, {}, {}, {}, piles)
+        return cls(measured, predicted, bounds, rock, {}, {})
 
     @property
     def numeric(self) -> list[int]:
         """None unless they make a dataset."""
+        if self.piles:
+            return [*self.measured, *of_piles.numeric(self.piles)]
         whole = self.biases or (self.measured and (self.predicted or self.rock))
         return [at for role in self for at in role] if whole else []
 
@@ -198,13 +211,17 @@ def _assign(layout: Layout) -> None:
         ("bias", roles.biases),
     ):
         layout.roles |= dict.fromkeys(role, name)
-    layout.roles |= roles.rock
-    if not roles.numeric:
+    layout.roles |= roles.rock | of_piles.numeric(roles.piles)
+    has_curves = "curve" in roles.piles.values()
+    if given.criterion and not has_curves:
+        raise InputError("Only a table of piles with a 'curve' column takes this.", "/criterion")
+    if not roles.numeric or (roles.piles and not (roles.measured or has_curves)):
         _ask_for_roles(layout, roles)
     for parameter, role in (
         ("predicted", roles.predicted),
         ("file", roles.bounds),
         ("file", roles.rock),
+        ("file", roles.piles),
         ("bias", roles.biases),
     ):
         for name in set(role.values()):
@@ -237,11 +254,13 @@ def _ask_for_roles(layout: Layout, roles: Roles) -> None:
     seen = listing([f"'{heading.text}'" for heading in layout.headings if heading.text]) or "none"
     needs = (
         f"The headings are {seen}. A dataset needs a 'measured' column and 'predicted' columns or "
-        "'qu_mpa', or else 'bias' columns."
+        f"'qu_mpa', or else 'bias' columns.{of_piles.what_piles_lack(layout.headings)}"
     )
+    if roles.piles:
+        needs = f"The headings are {seen}. Piles need a 'measured' or a 'curve' column."
     for parameter, role in (
         ("measured", roles.measured),
-        ("predicted", roles.predicted or roles.rock),
+        ("predicted", roles.predicted or roles.rock or roles.piles),
     ):
         if not role:
             layout.ask(

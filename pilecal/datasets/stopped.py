@@ -91,7 +91,7 @@ def find_marks(layout: Layout, wanted: str | None, tested: list[bool]) -> list[M
         return found + _as_stated(layout, wanted, tested)
     unclear = []
     for at, heading in enumerate(layout.headings):
-        if at in layout.roles:
+        if at in layout.roles or layout.label_roles.get(at, "label") != "label":
             continue
         texts = {text.lower() for text in layout.texts(at)} - {""}
         plain = {text for text in texts if not is_error(text.upper())}

@@ -96,6 +96,10 @@ def calibrate(
     ton: Annotated[str | None, _option("File", "metric, short or long.")] = None,
     component: Annotated[str | None, _option("File", "With qu_mpa: side or base.")] = None,
     mi: Annotated[float | None, _option("File", "With qu_mpa: Hoek–Brown m_i.")] = None,
+    criterion: Annotated[
+        str | None,
+        _option("File", "With curves: davisson (default), asce_20_96, chin or settlement_limit."),
+    ] = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -143,6 +147,7 @@ def calibrate(
         ton=ton,
         component=component,
         mi=mi,
+        criterion=criterion,
     )
     done = calibrate_all(source(file), reading, equation, tests, request)
     done.show("Load tests" if str(file) == "-" else file.name, report, as_json)
