@@ -1,6 +1,7 @@
 """From an uploaded table to a dataset."""
 
 import re
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 from pilecal.bias.dataset import Dataset, Series, part_of
@@ -12,12 +13,15 @@ from pilecal.core.schema import listing, validate
 from pilecal.datasets import stopped
 from pilecal.datasets.conversion import conversion
 from pilecal.datasets.cores import Component, predict
+from pilecal.datasets.piles import series as of_piles
+from pilecal.datasets.piles.sources import Lookup, Sources
 from pilecal.datasets.roles import INVERSE, PURPOSE, DatasetOptions, Roles
 from pilecal.factors.resistance import Resistance
 from pilecal.tables.columns import Numbers, Table, read_columns
 from pilecal.tables.grid import file_error, letters
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import looks_numeric
+from pilecal.tables.opened import Opened
 from pilecal.tables.preview import origin, preview
 from pilecal.tables.proposing import propose
 from pilecal.tables.units import find_unit
@@ -31,12 +35,12 @@ class Upload(NamedTuple):
     warnings: list[Notice]
 
 
-def read_dataset(data: bytes, file_name: str | None, options: Json) -> Upload:
-    """The options are those of `POST /v1/datasets`."""
-    layout = propose(data, validate(DatasetOptions, options), PURPOSE)
+def read_dataset(data: bytes, file_name: str | None, options: Json, stored: Lookup | None = None) -> Upload:
+    """The options are those of `POST /v1/datasets`. `stored` finds a sounding by id or name."""
+    layout, book = _proposed(data, options)
     layout.settle()
-    dataset, reading = _dataset(layout)
-    source = origin(layout, data, file_name).model_copy(
+    dataset, reading = _dataset(layout, book, stored)
+    source = origin(layout, book, file_name).model_copy(
         update={"warnings": layout.warnings or None}
     )
     own = [notice for series in dataset.equations.values() for notice in series.warnings or []]
@@ -44,12 +48,20 @@ def read_dataset(data: bytes, file_name: str | None, options: Json) -> Upload:
     return Upload(dataset.model_copy(update={"origin": source}), reading, warnings)
 
 
-def preview_dataset(data: bytes, options: Json) -> Preview:
+def preview_dataset(data: bytes, options: Json, stored: Lookup | None = None) -> Preview:
+    proposed, book = _proposed(data, options)
+
     def read(layout: Layout) -> None:
-        for series in _dataset(layout)[0].equations.values():
+        for series in _dataset(layout, book, stored)[0].equations.values():
             layout.warnings += [n for n in series.warnings or [] if n not in layout.warnings]
 
-    return preview(propose(data, validate(DatasetOptions, options), PURPOSE), read)
+    return preview(proposed, read)
+
+
+def _proposed(data: bytes, options: Json) -> tuple[Layout, Opened]:
+    """A sheet that is named is read alone, since the others may be too large."""
+    given, book = validate(DatasetOptions, options), Opened(data)
+    return propose(data if given.sheet else book, given, PURPOSE), book
 
 
 def as_resistances(model: type[Request], file_name: str | None) -> Reader | None:
@@ -74,14 +86,16 @@ def _is_bare(resistance: Any) -> bool:
     return isinstance(resistance, dict) and not forms & set(resistance)
 
 
-def _dataset(layout: Layout) -> tuple[Dataset, Reading]:
+def _dataset(layout: Layout, book: Opened, stored: Lookup | None) -> tuple[Dataset, Reading]:
     given = layout.options
     assert isinstance(given, DatasetOptions)
     roles, table = Roles.of(layout.headings, given), read_columns(layout, stopped.footnotes(layout))
-    labels = _labels(layout, set(table.numbers) - set(roles.rock))
+    labels = _labels(layout, set(table.numbers) - set(roles.rock) - set(roles.piles), roles.piles)
     rows = _row_names(layout, labels)
     if roles.biases:
         equations = {name: _of_biases(table.numbers[at], rows) for at, name in roles.biases.items()}
+    elif roles.piles:
+        equations = _from_ground(table, roles, rows, Sources(layout, book, stored))
     elif roles.rock:
         equations = _from_rock(table, roles, given, rows)
     else:
@@ -114,7 +128,7 @@ def _dataset(layout: Layout) -> tuple[Dataset, Reading]:
         raise file_error(error.faults[0][1]) from None
 
 
-def _labels(layout: Layout, numeric: set[int]) -> dict[int, list[str]]:
+def _labels(layout: Layout, numeric: set[int], as_written: Container[int]) -> dict[int, list[str]]:
     """Left of the numbers, a label that is written once for a block of rows belongs to each."""
     found = {}
     for at in range(len(layout.headings)):
@@ -122,9 +136,8 @@ def _labels(layout: Layout, numeric: set[int]) -> dict[int, list[str]]:
         if at in numeric or not any(texts):
             continue
         is_remark = re.search("note|remark|comment", layout.headings[at].name)
-        found[at] = (
-            layout.labels_of(layout.data, at) if at < min(layout.roles) and not is_remark else texts
-        )
+        may_carry = at < min(layout.roles) and not is_remark and at not in as_written
+        found[at] = layout.labels_of(layout.data, at) if may_carry else texts
         layout.label_roles[at] = "label"
         if found[at] != texts:
             layout.warn(
@@ -251,6 +264,18 @@ def _from_rock(
     if not equations:
         raise file_error("No row has a strength. Fill in the column qu.")
     return equations
+
+
+def _from_ground(table: Table, roles: Roles, rows: list[str], sources: Sources) -> dict[str, Series]:
+    measured = {}
+    for at, name in roles.measured.items():
+        numbers, part = table.numbers[at], part_of(name) or "total"
+        if part in measured:
+            raise InputError(f"One column can be the measured {part}. Set measured to it.", "/measured")
+        kn = _positive(numbers, numbers.values, numbers.scale("force"))
+        measured[part] = of_piles.Loads(kn, list(numbers.at_least))
+    table.layout.settle()
+    return of_piles.equations(table, roles.piles, rows, measured, sources)
 
 
 def _series(

@@ -1,7 +1,7 @@
 """The readings of a load test from a table, as the fields of a request."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
 from typing import Any
@@ -30,6 +30,7 @@ from pilecal.tables.grid import file_error, letters
 from pilecal.tables.headings import Heading
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import is_blank
+from pilecal.tables.opened import Source
 from pilecal.tables.preview import origin, preview
 from pilecal.tables.proposing import Purpose, propose
 from pilecal.tables.units import FOOT_M
@@ -277,7 +278,7 @@ def _filled(fields: _Fields, request: Json, layout: Layout) -> tuple[_Sheet, Jso
 
 
 def _read(
-    purpose: Callable[[Json], Purpose], fields: _Fields, files: Files, parameters: Json
+    purpose: Callable[[Json], Purpose], fields: _Fields, files: Mapping[str, Source], parameters: Json
 ) -> TableFields:
     options, request = _parted(parameters)
     layout = propose(files["file"], options, purpose(request))
@@ -344,7 +345,15 @@ def _read_branch(way: str, data: bytes, parameters: Json) -> TableFields:
         raise InputError.of([(at, f"In {way}_file: {why}") for at, why in error.faults]) from None
 
 
-CURVE = _reader(lambda _: _purpose([LOAD, MOVEMENT]), _curve)
+def _of_a_curve(_: Json) -> Purpose:
+    return _purpose([LOAD, MOVEMENT])
+
+
+def read_curve(data: Source, options: Json) -> TableFields:
+    return _read(_of_a_curve, _curve, {"file": data}, options)
+
+
+CURVE = _reader(_of_a_curve, _curve)
 STEPS = _reader(_of_gauges, _steps)
 BRANCHES = _reader(_of_branches, _branches)._replace(
     read=_read_branches, files=("upward_file", "downward_file")

@@ -1,14 +1,14 @@
 """A file that is opened once, so that many of its sheets can be read."""
 
 import hashlib
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from pilecal.core import limits
-from pilecal.tables.cells import Grid, Row
+from pilecal.tables.cells import Grid
 from pilecal.tables.grid import grids
 from pilecal.tables.options import ReadOptions
-from pilecal.tables.sheets import is_workbook
+from pilecal.tables.sheets import is_workbook, read_sheets
 
 
 class Opened:
@@ -16,31 +16,35 @@ class Opened:
 
     def __init__(self, data: bytes) -> None:
         self.data = data
-        self._rows: dict[str, list[Row]] = {}
+        self._held: dict[str, Callable[[], Grid]] = {}
 
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.data).hexdigest()
 
     @cached_property
-    def _sheets(self) -> dict[str, Grid]:
-        """Those that are read when no sheet is named."""
+    def _visible(self) -> list[str]:
         if not is_workbook(self.data) or len(self.data) > limits.BODY_BYTES:
-            return {}
-        return {str(grid.sheet): grid for grid in grids(self.data, ReadOptions())}
+            return []
+        found = read_sheets(self.data, None)
+        self._held |= found
+        return list(found)
 
     @property
     def sheets(self) -> tuple[str, ...]:
-        return next((grid.sheets for grid in self._sheets.values()), ())
+        return next((self._held[name]().sheets for name in self._visible), ())
+
+    def hold(self, names: Iterable[str]) -> None:
+        """Reads in one go the sheets of these exact names, hidden or not."""
+        if wanted := [name for name in names if name not in self._held]:
+            self._held |= read_sheets(self.data, wanted)
 
     def grids(self, options: ReadOptions) -> list[Grid]:
-        names = [name for name in self._sheets if options.sheet in (None, name)]
-        if not names:  # text, or a sheet that is hidden or is not given by its exact name
-            return grids(self.data, options)
-        for name in names:
-            if name not in self._rows:
-                self._rows[name] = list(self._sheets[name].rows)
-        return [replace(self._sheets[name], rows=iter(self._rows[name])) for name in names]
+        if options.sheet in self._held:
+            return [self._held[options.sheet]()]
+        names = [name for name in self._visible if options.sheet in (None, name)]
+        # Failing those, it is text, or a sheet that is hidden or is not given by its exact name.
+        return [self._held[name]() for name in names] or grids(self.data, options)
 
 
 Source = bytes | Opened

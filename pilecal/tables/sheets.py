@@ -5,7 +5,8 @@ import json
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +24,14 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
+    return [grid() for grid in read_sheets(data, wanted).values()]
+
+
+def read_sheets(data: bytes, wanted: str | list[str] | None) -> dict[str, Callable[[], Grid]]:
+    """Each gives its grid afresh. A list holds exact names, and None means all that are visible."""
     kind = _zipped_kind(data) if data.startswith(_ZIP) else "xls"
     reader = Path(__file__).with_name("workbook.py")
-    arguments = json.dumps([kind, wanted, limits.TABLE_CELLS, UNSAVED])
+    arguments = json.dumps([kind, wanted, limits.WORKBOOK_CELLS, UNSAVED])
     try:
         done = subprocess.run(
             [sys.executable, "-P", str(reader), arguments],
@@ -43,9 +49,14 @@ def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
     if wanted and not sheets:
         raise InputError(f"There is no such sheet. Choose from: {listing(names)}.", "/sheet")
     if None in sheets.values():
-        raise file_error(TOO_LARGE + " If the table is on a smaller sheet, set sheet.")
-    return [
-        Grid(
+        raise file_error(
+            f"{TOO_LARGE} The sheets that are read may have {limits.WORKBOOK_CELLS:,} cells in "
+            "all. If the table is on a smaller sheet, set sheet."
+        )
+
+    def grid(name: str) -> Grid:
+        sheet = sheets[name]
+        return Grid(
             numbered(_records(sheet["rows"], codes), set(sheet["hidden"]), set(sheet["struck"])),
             kind,
             name,
@@ -53,8 +64,8 @@ def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
             hidden_columns=frozenset(sheet["hidden_columns"]),
             doubts=tuple(_doubts(sheet, kind)),
         )
-        for name, sheet in sheets.items()
-    ]
+
+    return {name: partial(grid, name) for name in sheets}
 
 
 def _records(rows: list[list[Any]], codes: dict[str, str]) -> Iterator[list[Cell]]:

@@ -318,7 +318,7 @@ def _look(
     return {}, {}, set()
 
 
-def main(kind: str, wanted: str | None, most_cells: int, unsaved: str) -> None:
+def main(kind: str, wanted: str | list[str] | None, most_cells: int, unsaved: str) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):  # no such cap on Windows or macOS
         import resource
 
@@ -328,7 +328,9 @@ def main(kind: str, wanted: str | None, most_cells: int, unsaved: str) -> None:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
     names = [tab.name for tab in tabs]
-    if wanted:
+    if isinstance(wanted, list):
+        chosen = wanted
+    elif wanted:
         chosen = [name for name in names if name.strip().lower() == wanted.strip().lower()]
         chosen = chosen or [name for at, name in enumerate(names, 1) if str(at) == wanted]
     else:

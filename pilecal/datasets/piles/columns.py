@@ -23,7 +23,7 @@ _NUMBERS = {
     "axial_stiffness": r"axial_stiffness(_ea)?|ea|ae",
     "modulus": r"((elastic|young_?s?)_)?modulus(_of_elasticity)?(_e)?|e",
     "area_ratio": r"(cone_)?(net_)?area_ratio(_a)?",
-    "unit_weight": r"((soil|total|bulk)_)?unit_weight(_.*)?",
+    "unit_weight": r"((soil|total|bulk)_)?unit_weight",
 }
 _NEEDED = {
     "shape": "shape",

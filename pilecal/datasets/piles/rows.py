@@ -14,7 +14,6 @@ from pilecal.tables.grid import file_error
 from pilecal.tables.headings import slug
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import is_blank, text_of
-from pilecal.tables.units import FOOT_M, GRAVITY, KIP_KN
 
 _NUMBERS = {
     "width": ("length", 0.05, 15, "m"),
@@ -25,13 +24,7 @@ _NUMBERS = {
     "axial_stiffness": ("force", 1e3, 1e11, "kN"),
     "modulus": ("stress", 5e6, 2.5e8, "kPa"),
     "area_ratio": (None, 0.3, 1, "with no unit"),
-    "unit_weight": (None, 10, 25, "kN/m³"),
-}
-_UNIT_WEIGHTS = {
-    "kn_?(per_)?m_?3": 1.0,
-    "pcf|lbf?_ft_?3": KIP_KN / 1000 / FOOT_M**3,
-    "kg_m_?3": GRAVITY / 1000,
-    "(t|mg)_m_?3": GRAVITY,
+    "unit_weight": ("unit weight", 10, 25, "kN/m³"),
 }
 _SHAPES = {"round": "round|circular|circle|pipe|tube|tubular", "square": "square"}
 _MATERIALS = {
@@ -58,20 +51,9 @@ class TestedPile:
     """Where each of its values stands, for a message."""
 
 
-def _unit_weights(numbers: Numbers) -> list[float | None]:
-    words = slug(numbers.heading.text)
-    for unit, size in _UNIT_WEIGHTS.items():
-        if re.search(rf"_({unit})$", words):
-            return [value and value * size for value in numbers.plain()]
-    raise file_error(f"{numbers.title} needs its unit. Head it 'Unit weight (kN/m³)', or in pcf.")
-
-
 def _values(role: str, numbers: Numbers) -> list[float | None]:
     dimension, low, high, unit = _NUMBERS[role]
-    if role == "unit_weight":
-        values = _unit_weights(numbers)
-    else:
-        values = numbers.converted(dimension) if dimension else numbers.plain()
+    values = numbers.converted(dimension) if dimension else numbers.plain()
     numbers.layout.settle()
     for at, value in enumerate(values):
         if value is not None and not low <= value <= high:

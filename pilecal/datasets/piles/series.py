@@ -10,10 +10,11 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.schema import listing
 from pilecal.datasets.piles.curves import measure
 from pilecal.datasets.piles.gathering import gathered
-from pilecal.datasets.piles.rows import TestedPile
+from pilecal.datasets.piles.rows import TestedPile, read_piles
 from pilecal.datasets.piles.sources import Sources
 from pilecal.load_tests.capacity import Criterion
 from pilecal.soil.predicting import Options, predict
+from pilecal.tables.columns import Table
 from pilecal.tables.grid import file_error
 from pilecal.tables.layout import Layout
 
@@ -39,7 +40,7 @@ class _Method:
         )
 
 
-def fill_from_curves(
+def _from_curves(
     layout: Layout, total: Loads, piles: list[TestedPile], sources: Sources, criterion: Criterion
 ) -> None:
     """A number that the table gives goes before its curve."""
@@ -89,22 +90,26 @@ def _predictions(
     return methods
 
 
-def check_count(layout: Layout) -> None:
-    if len(layout.data) > limits.PILES:
+def equations(
+    table: Table, columns: dict[int, str], rows: list[str], measured: dict[str, Loads], sources: Sources
+) -> dict[str, Series]:
+    """`measured` is by part: total, shaft or base."""
+    layout = table.layout
+    if len(rows) > limits.PILES:
         raise InputError(
             f"At most {limits.PILES:,} piles can be predicted at once. Set rows to fewer.", "/rows"
         )
-
-
-def equations(
-    layout: Layout, piles: list[TestedPile], measured: dict[str, Loads], sources: Sources
-) -> dict[str, Series]:
-    """`measured` is by part: total, shaft or base."""
+    piles = read_piles(table, columns, rows)
+    sources.read(piles)
+    if "curve" in columns.values():
+        blank = Loads([None] * len(rows), [False] * len(rows))
+        criterion = getattr(layout.options, "criterion", None) or "davisson"
+        _from_curves(layout, measured.setdefault("total", blank), piles, sources, criterion)
     untested = [one for one in piles if not any(own.kn[one.index] for own in measured.values())]
     if untested:
         names = listing([one.name for one in untested])
         layout.warn(Code.BLANK_CELLS, f"With no measured value or curve, {names} is left out.")
-    piles = [one for one in piles if one not in untested]
+    piles = [one for one in piles if any(own.kn[one.index] for own in measured.values())]
     if not piles:
         raise file_error(
             "No row has all of a shape, a material, a width, a toe depth, a water table, a cpt or "
