@@ -26,7 +26,7 @@ class Opened:
     def _visible(self) -> list[str]:
         if not is_workbook(self.data) or len(self.data) > limits.BODY_BYTES:
             return []
-        found = read_sheets(self.data, None)
+        found = read_sheets(self.data, None, limits.WORKBOOK_CELLS)
         self._held |= found
         return list(found)
 
@@ -37,13 +37,14 @@ class Opened:
     def hold(self, names: Iterable[str]) -> None:
         """Reads in one go the sheets of these exact names, hidden or not."""
         if wanted := [name for name in names if name not in self._held]:
-            self._held |= read_sheets(self.data, wanted)
+            self._held |= read_sheets(self.data, wanted, limits.WORKBOOK_CELLS)
 
     def grids(self, options: ReadOptions) -> list[Grid]:
         if options.sheet in self._held:
             return [self._held[options.sheet]()]
-        names = [name for name in self._visible if options.sheet in (None, name)]
-        # Failing those, it is text, or a sheet that is hidden or is not given by its exact name.
+        wanted = (options.sheet or "").strip().lower()
+        names = [name for name in self._visible if wanted in ("", name.strip().lower())]
+        # Failing those, it is text, or a sheet that is hidden or is given by number.
         return [self._held[name]() for name in names] or grids(self.data, options)
 
 

@@ -24,14 +24,14 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
-    return [grid() for grid in read_sheets(data, wanted).values()]
+    return [grid() for grid in read_sheets(data, wanted, limits.TABLE_CELLS).values()]
 
 
-def read_sheets(data: bytes, wanted: str | list[str] | None) -> dict[str, Callable[[], Grid]]:
+def read_sheets(data: bytes, wanted: str | list[str] | None, most_cells: int) -> dict[str, Callable[[], Grid]]:
     """Each gives its grid afresh. A list holds exact names, and None means all that are visible."""
     kind = _zipped_kind(data) if data.startswith(_ZIP) else "xls"
     reader = Path(__file__).with_name("workbook.py")
-    arguments = json.dumps([kind, wanted, limits.WORKBOOK_CELLS, UNSAVED])
+    arguments = json.dumps([kind, wanted, most_cells, UNSAVED])
     try:
         done = subprocess.run(
             [sys.executable, "-P", str(reader), arguments],
@@ -50,7 +50,7 @@ def read_sheets(data: bytes, wanted: str | list[str] | None) -> dict[str, Callab
         raise InputError(f"There is no such sheet. Choose from: {listing(names)}.", "/sheet")
     if None in sheets.values():
         raise file_error(
-            f"{TOO_LARGE} The sheets that are read may have {limits.WORKBOOK_CELLS:,} cells in "
+            f"{TOO_LARGE} The sheets that are read may have {most_cells:,} cells in "
             "all. If the table is on a smaller sheet, set sheet."
         )
 

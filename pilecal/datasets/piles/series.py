@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from pilecal.bias.dataset import Series
 from pilecal.core import limits
 from pilecal.core.errors import InputError
@@ -13,7 +15,8 @@ from pilecal.datasets.piles.gathering import gathered
 from pilecal.datasets.piles.rows import TestedPile, read_piles
 from pilecal.datasets.piles.sources import Sources
 from pilecal.load_tests.capacity import Criterion
-from pilecal.soil.predicting import Options, predict
+from pilecal.soil import doubts
+from pilecal.soil.predicting import Ground, Options, Prediction, predict
 from pilecal.tables.columns import Table
 from pilecal.tables.grid import file_error
 from pilecal.tables.layout import Layout
@@ -35,7 +38,7 @@ class _Method:
 
     def left_out(self, equation: str) -> list[Notice]:
         return gathered(
-            (name, Code.PILE_LEFT_OUT.notice(f"Left out of {equation}. {why}"))
+            (name, Code.LEFT_OUT.notice(f"Left out of {equation}. {why}"))
             for name, why in self.refusals.items()
         )
 
@@ -62,6 +65,17 @@ def _from_curves(
     layout.warnings += gathered(warnings)
 
 
+def _doubts(one: TestedPile, ground: Ground, predictions: list[Prediction]) -> list[Notice]:
+    """Those that hold for every method, of the ground that this pile reaches."""
+    toe = one.numbers["toe_depth"]
+    used = [found.method for found in predictions if found.method and len(found.toes)]
+    notices = doubts.of_toes(used, np.array([toe]))
+    if ground.cone and toe > ground.cone.cells.top:
+        deepest = min(toe + 4 * one.pile.width_m, ground.cone.cells.bottom)
+        notices += doubts.of_sounding(ground.cone, deepest)
+    return notices
+
+
 def _predictions(
     layout: Layout, piles: list[TestedPile], sources: Sources
 ) -> dict[str, _Method]:
@@ -69,9 +83,10 @@ def _predictions(
     of_grounds = []
     for one in piles:
         ground = sources.ground(one)
-        of_grounds += [(one.name, notice) for notice in ground.warnings]
         toes, options = [one.numbers["toe_depth"]], Options(tension=one.tension)
-        for found in predict(ground, one.pile, toes, options):
+        predictions = predict(ground, one.pile, toes, options)
+        of_grounds += [(one.name, notice) for notice in _doubts(one, ground, predictions)]
+        for found in predictions:
             method = methods.setdefault(found.equation, _Method())
             if not len(found.toes):
                 method.refusals[one.name] = " ".join(found.refusals)

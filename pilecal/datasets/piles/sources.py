@@ -161,8 +161,10 @@ class Sources:
         key = (one.sources.get("cpt"), one.sources.get("layers"), water, *stated.items())
         if key not in self._grounds:
             cpt, layers = self._cpt(one), self._layers_of(one)
+            # The warnings of its origin were kept under its own name, and not each pile's.
+            cpt = cpt and cpt.model_copy(update={**stated, "origin": None})
             try:
-                self._grounds[key] = Ground.of(cpt and cpt.model_copy(update=stated), layers, water)
+                self._grounds[key] = Ground.of(cpt, layers, water)
             except InputError as error:
                 cell = one.cells["layers" if error.faults[0][0].startswith("/layers") else "cpt"]
                 raise file_error(f"{cell}: {error.faults[0][1]}") from None
