@@ -74,6 +74,8 @@ def _by_shape(layout: "Layout", rows: Sequence[Row], chosen: list[int]) -> None:
             uses[row.number] = "numbering"
         elif not cells:
             uses[row.number] = "no readings"
+        elif len(cells) > 1 and all(isinstance(cell, float) for cell in cells):
+            uses[row.number] = "data"  # the usual row, spared the tests below
         elif _repeats(layout, row, head, chosen):
             uses[row.number] = "heading"
         elif len(words) == len(cells) and _heads_a_table(rows[at : at + 10], words):

@@ -150,8 +150,14 @@ def stated_head(rows: Sequence[Row], number: int) -> Head | None:
     return None if first is None else _joined(rows, first)
 
 
+def _is_readings(row: Row) -> bool:
+    return all(isinstance(cell, float) or not cell for cell in row.cells)
+
+
 def _candidates(rows: Sequence[Row], recognise: Recogniser) -> Iterator[tuple[Head, list[int]]]:
     for first, row in enumerate(rows[:SEARCHED_ROWS]):
+        if all(map(_is_readings, rows[first : first + 2])):
+            continue
         alone = len(_filled(row)) == 1 and row.cell(0) != ""
         wider = any(len(_filled(below)) > 1 for below in rows[first + 1 : first + 3])
         if is_units(row) or (alone and wider):

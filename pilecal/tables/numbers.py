@@ -61,7 +61,7 @@ def is_error(cell: Cell) -> bool:
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return parse_number(cell) is not None
+    return math.isfinite(cell) if isinstance(cell, float) else parse_number(cell) is not None
 
 
 def parse_number(cell: Cell) -> Number | None:
@@ -69,7 +69,7 @@ def parse_number(cell: Cell) -> Number | None:
         return _parse_text(cell) if 0 < len(cell) < 60 else None
     if not math.isfinite(cell):
         return None
-    readings = dict.fromkeys(MARKS, float(cell))
+    readings = {"point": float(cell), "comma": float(cell)}
     if not isinstance(cell, Formatted):
         return Number(readings)
     footnote = cell.suffix if re.fullmatch(FOOTNOTE, cell.suffix) else ""

@@ -131,6 +131,7 @@ _SCALE_WORDS = {
     r"millions?": 1e6,
 }
 _FILLER = re.compile(r"^(in|div(ision)?s?\.?( of)?|units? of|[x×*х])\s*(?=[\d'’]|[a-z]{3})|\bof\b")
+_READING = re.compile(r"-?[0-9]+(\.(?!000001)[0-9]+)?")  # a millionth alone is a microstrain
 _AMOUNT = r"1/10+|10\s?\^?\s?[-−]\d|10\^\d|1e[-+]?\d+|0?[.,]0*(?:1|2|25|5)|1(?:,000)+|10+"
 
 
@@ -142,6 +143,8 @@ def find_unit(text: str) -> Unit | None:
 
 def scaled_unit(text: str) -> Unit | None:
     """A unit that is the whole text, with any scale: `×0.01 mm`, `'000 kN`, `mm/100`."""
+    if _READING.fullmatch(text):
+        return None
     if unit := find_unit(text):
         return unit
     text = re.sub(r"(?<=10)(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text)

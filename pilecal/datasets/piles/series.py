@@ -16,6 +16,8 @@ from pilecal.datasets.piles.rows import TestedPile, read_piles
 from pilecal.datasets.piles.sources import Sources
 from pilecal.load_tests.capacity import Criterion
 from pilecal.soil import doubts
+from pilecal.soil.methods import METHODS
+from pilecal.soil.methods.method import ConeMethod
 from pilecal.soil.predicting import Ground, Options, Prediction, predict
 from pilecal.tables.columns import Table
 from pilecal.tables.grid import file_error
@@ -82,7 +84,10 @@ def _predictions(
     methods: dict[str, _Method] = {}
     of_grounds = []
     for one in piles:
-        ground = sources.ground(one)
+        ground, fault = sources.ground(one)
+        if fault:
+            message = f"The sounding was not used. {fault}"
+            of_grounds.append((one.name, Code.LEFT_OUT.notice(message)))
         toes, options = [one.numbers["toe_depth"]], Options(tension=one.tension)
         predictions = predict(ground, one.pile, toes, options)
         of_grounds += [(one.name, notice) for notice in _doubts(one, ground, predictions)]
@@ -98,9 +103,10 @@ def _predictions(
             method.parts[one.index] = {"shaft": shaft, "base": base, "total": shaft + base}
             method.warnings += [(one.name, notice) for notice in found.warnings]
     for equation, method in methods.items():
+        needed = "a sounding" if issubclass(METHODS[equation], ConeMethod) else "layers"
         for one in piles:
             if one.index not in method.parts:
-                method.refusals.setdefault(one.name, "Its row lacks the kind of ground needed.")
+                method.refusals.setdefault(one.name, f"It needs {needed}.")
     layout.warnings += gathered(of_grounds, len(piles))
     return methods
 
@@ -147,7 +153,7 @@ def equations(
                     warnings=warnings or None,
                 )
     if not found:
-        reasons = [n.message for name, one in methods.items() for n in one.left_out(name)[:1]]
-        raise file_error(f"No method can predict any pile. {' '.join(reasons)}")
+        reasons = [notice.message for notice in layout.warnings if notice.is_a(Code.LEFT_OUT)]
+        raise file_error(f"No method can predict any pile. {' '.join(reasons[:8])}")
     layout.warnings += sources.warnings()
     return found

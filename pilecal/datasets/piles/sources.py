@@ -13,10 +13,12 @@ from pilecal.datasets.piles.rows import TestedPile
 from pilecal.load_tests.curve import Curve
 from pilecal.load_tests.envelope import envelope
 from pilecal.load_tests.readings import read_curve
+from pilecal.soil.cone import Cone
 from pilecal.soil.files.layers import read_layers
 from pilecal.soil.files.soundings import read_sounding
 from pilecal.soil.inputs import Cpt, SoilLayer
 from pilecal.soil.predicting import Ground
+from pilecal.soil.strata import Strata
 from pilecal.tables.grid import file_error
 from pilecal.tables.layout import Layout
 from pilecal.tables.opened import Opened
@@ -60,7 +62,7 @@ class Sources:
         self._cpts: dict[str, Cpt] = {}
         self._layers: dict[str, list[SoilLayer]] = {}
         self._curves: dict[str, Curve] = {}
-        self._grounds: dict[tuple[object, ...], Ground] = {}
+        self._cones: dict[tuple[object, ...], Cone] = {}
         self._warnings: list[tuple[str, Notice]] = []
 
     def read(self, piles: list[TestedPile]) -> None:
@@ -154,18 +156,27 @@ class Sources:
             self._keep(f"sheet '{sheet}'", found.warnings + doubts)
         return self._curves[sheet]
 
-    def ground(self, one: TestedPile) -> Ground:
+    def ground(self, one: TestedPile) -> tuple[Ground, str | None]:
+        """With the reason, if its sounding is one that no method can use."""
+        water, layers = one.numbers["water_table"], self._layers_of(one)
+        try:
+            strata = Strata(layers, water) if layers else None
+        except InputError as error:
+            pointer, why = error.faults[0]
+            place = f"Sheet '{self._sheet(one, 'layers')}', layer {int(pointer.split('/')[2]) + 1}"
+            raise file_error(f"{place}: {why} {one.cells['layers']} names this sheet.") from None
+        try:
+            return Ground(self._cone(one, water), strata), None
+        except InputError as error:
+            return Ground(None, strata), error.faults[0][1]
+
+    def _cone(self, one: TestedPile, water_m: float) -> Cone | None:
         """Piles that share a sounding and its water table share its interpretation."""
+        if (cpt := self._cpt(one)) is None:
+            return None
         stated = {key: one.numbers[own] for own, key in _OF_THE_CONE.items() if own in one.numbers}
-        water = one.numbers["water_table"]
-        key = (one.sources.get("cpt"), one.sources.get("layers"), water, *stated.items())
-        if key not in self._grounds:
-            cpt, layers = self._cpt(one), self._layers_of(one)
+        key = (one.sources["cpt"], water_m, *stated.items())
+        if key not in self._cones:
             # The warnings of its origin were kept under its own name, and not each pile's.
-            cpt = cpt and cpt.model_copy(update={**stated, "origin": None})
-            try:
-                self._grounds[key] = Ground.of(cpt, layers, water)
-            except InputError as error:
-                cell = one.cells["layers" if error.faults[0][0].startswith("/layers") else "cpt"]
-                raise file_error(f"{cell}: {error.faults[0][1]}") from None
-        return self._grounds[key]
+            self._cones[key] = Cone(cpt.model_copy(update={**stated, "origin": None}), water_m)
+        return self._cones[key]
