@@ -8,7 +8,6 @@ from typing import NamedTuple
 from pilecal.tables.grid import Cell, Formatted
 from pilecal.tables.units import Unit, find_unit
 
-MARKS = ("point", "comma")
 FOOTNOTE = r"[*†‡#]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈ]\)?|\([a-z1-9]\)|[a-e]\)?"
 _BLANKS = {"", "-", "--", "---", "–", "—", "/", "n/a", "n.a.", "na", "nan", "null", "none"}
 _DITTO = {'"', "''", "〃", "-//-", '-"-', "do.", "ditto", "同上"}

@@ -1,5 +1,6 @@
 """Uploading, reading and deleting tables of load tests."""
 
+import contextlib
 from datetime import datetime
 
 from fastapi import APIRouter, Request, Response
@@ -7,13 +8,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from pilecal.bias.dataset import Dataset
 from pilecal.core.cases import said_once
+from pilecal.core.errors import InputError
 from pilecal.core.notices import Notice
 from pilecal.core.reading import Reading
 from pilecal.core.schema import Model, field
+from pilecal.datasets.piles.sources import Lookup
 from pilecal.datasets.reader import read_dataset
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.datasets.summary import EquationSummary, SummaryOptions, summarise
-from pilecal.store.database import Record
+from pilecal.soil.inputs import Cpt
+from pilecal.store.database import NotFoundError, Record
 from pilecal.store.datasets import Datasets
 from service import openapi
 from service.context import context
@@ -50,6 +54,20 @@ class StoredDataset(DatasetEntry):
     content: Dataset = field("The tests, as they were read.")
 
 
+def stored_soundings(request: Request) -> Lookup:
+    soundings = context(request).store.soundings
+
+    def find(wanted: str) -> Cpt | None:
+        with contextlib.suppress(NotFoundError):
+            return soundings.content(wanted)
+        named = soundings.page(2, None, name=wanted)[0] if wanted.isprintable() else []
+        if len(named) > 1:
+            raise InputError(f"Several stored soundings are named '{wanted:.60}'. Give one's id.")
+        return soundings.content(named[0]["id"]) if named else None
+
+    return find
+
+
 def _present(
     record: Record, equations: list[EquationSummary], content: Dataset, group_by: str | None
 ) -> StoredDataset:
@@ -79,13 +97,14 @@ def _present(
 async def upload_dataset(request: Request, response: Response) -> StoredDataset:
     """The table needs a `measured` column and one or more `predicted` or `predicted_<equation>`
     columns, each with an optional unit, or else `bias` columns. Other columns are kept as labels.
+    A workbook of driven piles may name their soundings, layers and load-test curves instead.
     Every row is stored: trimming, fits and groups change only the statistics shown here."""
     file = await read_file(request, await read_body(request))
     options = parse_parameters(UploadQuery, file.parameters)
 
     def store() -> StoredDataset:
         upload = read_dataset(
-            file.data, file.name, options.model_dump(include=set(DatasetOptions.model_fields))
+            file.data, file.name, options.model_dump(include=set(DatasetOptions.model_fields)), stored_soundings(request)
         )
         equations = summarise(upload.dataset, options)  # first: a refusal must store nothing
         record = context(request).store.datasets.add(options.name or file.name, upload)
