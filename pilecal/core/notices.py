@@ -141,6 +141,10 @@ class Code(Enum):
     DOUBTFUL_ROCK = _caution("The joints or the GSI seem to be in another unit")
     DEEP_SOCKET = _caution("The depth factor is above 3")
 
+    # A workbook of piles
+    READ_FROM_CURVES = _note("Measured resistances were read from curves")
+    ASSUMED_MODULUS = _note("A pile's modulus was assumed from its material")
+
     # Piles in soil
     LEFT_OUT = _note("A method or a depth could not be handled")
     UNCONFIRMED_METHOD = _note("Part of a method was not checked against its original")

@@ -6,6 +6,7 @@ from fastapi.concurrency import run_in_threadpool
 from pilecal.core.errors import InputError
 from pilecal.core.reading import Preview
 from pilecal.core.schema import suggestion
+from pilecal.datasets.piles.sources import Lookup
 from pilecal.datasets.reader import preview_dataset
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.load_tests.roles import ReadingsOptions
@@ -16,7 +17,7 @@ from service import openapi
 from service.parsing import File, as_fields, parse_parameters, read_body, read_file
 from service.problems import documented
 from service.routes.calculations import StoreQuery
-from service.routes.datasets import EXAMPLE, UploadQuery
+from service.routes.datasets import EXAMPLE, UploadQuery, stored_soundings
 from service.routes.soundings import SoundingQuery
 
 router = APIRouter(prefix="/tables", tags=["Tables"])
@@ -33,13 +34,13 @@ _OPTIONS = {
 }
 
 
-def _preview(file: File) -> Preview:
+def _preview(file: File, stored: Lookup) -> Preview:
     route = dict(file.parameters).get("for", "datasets").removeprefix("/").removeprefix("v1/")
     pairs = [(key, value) for key, value in file.parameters if key != "for"]
     if route == "datasets":
         options = parse_parameters(UploadQuery, pairs)
         return preview_dataset(
-            file.data, options.model_dump(include=set(DatasetOptions.model_fields))
+            file.data, options.model_dump(include=set(DatasetOptions.model_fields)), stored
         )
     if route == "soundings":
         asked = parse_parameters(SoundingQuery, pairs)
@@ -75,4 +76,5 @@ def _preview(file: File) -> Preview:
 async def preview_table(request: Request) -> Preview:
     """It takes the parameters of the route that `for` names, and stores nothing. Any file that
     opens gets an answer, with a question for whatever is still open."""
-    return await run_in_threadpool(_preview, await read_file(request, await read_body(request)))
+    file = await read_file(request, await read_body(request))
+    return await run_in_threadpool(_preview, file, stored_soundings(request))
