@@ -166,6 +166,8 @@ class Calculation:
     export: Export = Export()
     picture: str | None = None
     """The plot that answers `Accept: image/png`."""
+    sweep_view: Callable[[View, list[Json], dict[str, str]], View] | None = None
+    """Betters the usual view of a sweep, given its results and the swept fields' headings."""
 
 
 R = TypeVar("R", bound=Result)

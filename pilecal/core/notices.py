@@ -145,6 +145,17 @@ class Code(Enum):
     READ_FROM_CURVES = _note("Measured resistances were read from curves")
     ASSUMED_MODULUS = _note("A pile's modulus was assumed from its material")
 
+    # A site and its groups
+    SITE_ASSUMPTIONS = _note("The tests must stand for the site")
+    UNUSUAL_SITE = _caution("The site's tests are unlike the database")
+    SITE_SCATTER = _caution("The site's tests scatter more than was assumed")
+    RESTS_ON_PROOF_TESTS = _caution("The gain rests on the assumed scatter")
+    TEST_IN_DATABASE = _caution("A site's test is in the database too")
+    INDEPENDENT_DYNAMIC_ERRORS = _caution("The errors of dynamic tests are taken to cancel")
+    UNLIKELY_TO_PASS = _caution("Some proof test will probably fail")
+    GROUP_ASSUMPTIONS = _note("A group's model leaves things out")
+    WEAK_SINGLE_PILE = _caution("A single pile of the group has a low reliability")
+
     # Piles in soil
     LEFT_OUT = _note("A method or a depth could not be handled")
     UNCONFIRMED_METHOD = _note("Part of a method was not checked against its original")

@@ -9,6 +9,8 @@ from pilecal.factors.iteration import Iteration
 from pilecal.factors.pair import ShaftBaseFactors
 from pilecal.factors.pile_length import PileLength
 from pilecal.factors.single import SingleFactor
+from pilecal.factors.site.planning import ProofOutcome
+from pilecal.factors.site.updating import SiteFactor, SiteReliability
 from pilecal.factors.solve import Reliability
 from pilecal.factors.uniform import UniformFactors
 from pilecal.library.answer import Answer
@@ -81,6 +83,18 @@ def calculate(
 def calculate(
     calculation: Literal["designs/factored-resistance"], request: Json, *, table: _Table = None
 ) -> Answer[FactoredResistance]: ...
+@overload
+def calculate(
+    calculation: Literal["factors/site"], request: Json, *, table: _Table = None
+) -> Answer[SiteFactor]: ...
+@overload
+def calculate(
+    calculation: Literal["reliability/site"], request: Json, *, table: _Table = None
+) -> Answer[SiteReliability]: ...
+@overload
+def calculate(
+    calculation: Literal["designs/proof-tests"], request: Json, *, table: _Table = None
+) -> Answer[ProofOutcome]: ...
 @overload
 def calculate(
     calculation: Literal["designs/pile-length"], request: Json, *, table: _Table = None

@@ -1,7 +1,8 @@
 """The axes of a sweep: checked paths into a request, and the values to put there."""
 
 import math
-from typing import Any, NamedTuple
+from types import NoneType, UnionType
+from typing import Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic_core import to_json, to_jsonable_python
 
@@ -56,10 +57,17 @@ def _check_path(keys: list[str], model: type[Model] | None, pointer: str) -> Non
         names = [name for name in model.model_fields if name != "sweep"]
         if key not in names:
             raise InputError(f"There is no field '{key:.100}'. {suggestion(key, names)}", pointer)
-        annotation = model.model_fields[key].annotation
-        model = (
-            annotation if isinstance(annotation, type) and issubclass(annotation, Model) else None
-        )
+        model = _parts(model.model_fields[key].annotation)
+
+
+def _parts(annotation: Any) -> type[Model] | None:
+    """The model of a field, be it optional or not."""
+    kinds = [annotation]
+    if get_origin(annotation) in (Union, UnionType):
+        kinds = [kind for kind in get_args(annotation) if kind is not NoneType]
+    if len(kinds) == 1 and isinstance(kinds[0], type) and issubclass(kinds[0], Model):
+        return kinds[0]
+    return None
 
 
 def _label(key: str, value: Any) -> Any:

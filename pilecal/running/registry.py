@@ -18,6 +18,9 @@ from pilecal.factors import (
     uniform,
     uniform_view,
 )
+from pilecal.factors.site import planning, planning_view, updating
+from pilecal.factors.site import reading as site_reading
+from pilecal.factors.site import view as site_view
 from pilecal.load_tests import (
     bidirectional,
     bidirectional_view,
@@ -79,6 +82,16 @@ _ROWS = (
         iteration.EXAMPLE,
     ),
     Calculation(
+        "factors/site",
+        "Resistance factor after a site's own load tests",
+        updating.SiteFactorRequest,
+        updating.SiteFactor,
+        updating.site_factor,
+        site_view.factor_view,
+        updating.FACTOR_EXAMPLE,
+        reader=site_reading.TESTS,
+    ),
+    Calculation(
         "factors/random-field",
         "Resistance factor of a pile in spatially random clay",
         calibration.RandomFieldFactorRequest,
@@ -104,6 +117,16 @@ _ROWS = (
         pair.shaft_base_reliability,
         pair_view.reliability,
         pair.RELIABILITY_EXAMPLE,
+    ),
+    Calculation(
+        "reliability/site",
+        "Reliability of a pile or a group after a site's own load tests",
+        updating.SiteReliabilityRequest,
+        updating.SiteReliability,
+        updating.site_reliability,
+        site_view.reliability_view,
+        updating.RELIABILITY_EXAMPLE,
+        reader=site_reading.TESTS,
     ),
     Calculation(
         "reliability/random-field",
@@ -143,6 +166,17 @@ _ROWS = (
         design.factored_resistance,
         design_view.view,
         design.EXAMPLE,
+    ),
+    Calculation(
+        "designs/proof-tests",
+        "What a programme of proof tests is worth",
+        planning.ProofTestsRequest,
+        planning.ProofOutcome,
+        planning.proof_tests,
+        planning_view.view,
+        planning.EXAMPLE,
+        reader=site_reading.TESTS,
+        sweep_view=planning_view.of_sweep,
     ),
     Calculation(
         "designs/pile-length",

@@ -2,25 +2,21 @@
 
 import json
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 from functools import partial
-from statistics import median
-from typing import TYPE_CHECKING, Any
 
 from pilecal.core.calculation import Calculation, Json, Sweepable
 from pilecal.core.cases import Case, cautions_first, gist, side_by_side
 from pilecal.core.notices import Notice
-from pilecal.core.plot import MOST_SERIES, Plot, logarithmic
+from pilecal.core.plot import Plot
 from pilecal.core.reading import Origin
 from pilecal.core.schema import validate
+from pilecal.core.sweep_plot import draw_sweep, value_text
 from pilecal.core.view import MOST_ROWS, View, first_rows
 from pilecal.core.wording import factor, figures, label, short
 from pilecal.running.combining import MORE_ALIKE, SUMMARISED
 from pilecal.running.sweep import Sweep
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _PLACE = re.compile(r"^At [\w.]+ = .*?(?: and \d+ more)?: (?=[A-Z'φβ]|phi)")
 
@@ -83,21 +79,17 @@ def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: lis
         table = replace(table, rows=table.rows[:MOST_ROWS], note=first_rows(len(results)))
     of_inputs = {name for case in cases for name, plot in case.view.plots.items() if plot.data}
     plots = {name: plot for name, plot in view.plots.items() if name in of_inputs}
-    plots["sweep"] = Plot("The sweep", partial(_draw, results, headings))
-    return replace(view, table=table, plots=plots)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{label(key)} {_text(inner)}" for key, inner in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    if names := [name for name in SUMMARISED if name in results[0]]:
+        axis = "β" if names == ["beta"] else "φ"
+        plots["sweep"] = Plot("The sweep", partial(draw_sweep, results, headings, names, axis))
+    view = replace(view, table=table, plots=plots)
+    return calculation.sweep_view(view, results, headings) if calculation.sweep_view else view
 
 
 def _lead(result: Json, headings: dict[str, str]) -> dict[str, str]:
     return {
-        headings[path]: short(_text(value), 80) or "(blank)" for path, value in result["at"].items()
+        headings[path]: short(value_text(value), 80) or "(blank)"
+        for path, value in result["at"].items()
     }
 
 
@@ -122,38 +114,3 @@ def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> s
         f"Over {points:,} cases{target}, {' and '.join(spans)}. "
         f"The least {label(names[0])} is at {where}."
     )
-
-
-def _draw(results: list[Json], headings: dict[str, str], axes: "Axes") -> None:
-    """Against the numeric field that has the most values, with a line for each of the rest."""
-    values = {path: [result["at"][path] for result in results] for path in headings}
-    numeric = {p: all(isinstance(v, int | float) for v in own) for p, own in values.items()}
-    counts = {path: len(set(map(_text, own))) for path, own in values.items()}
-    along = max(values, key=lambda path: (numeric[path], counts[path]))
-    names = [name for name in SUMMARISED if name in results[0]]
-    targets = len({result.get("target_beta") for result in results}) > 1
-    series = defaultdict(list)
-    for result, x in zip(results, values[along], strict=True):
-        others = [
-            f"{headings[path]} {_text(value)}" if numeric[path] else short(_text(value), 24)
-            for path, value in result["at"].items()
-            if path != along and counts[path] > 1
-        ]
-        if targets and not {"target_beta", "target_pf"} & set(values):
-            others.append(f"β {result['target_beta']:.3g}")
-        for name in names:
-            key = ", ".join([*others, label(name)] if len(names) > 1 else others)
-            series[key].append((x if numeric[along] else short(_text(x), 22), result[name]))
-    for key, points in list(series.items())[:MOST_SERIES]:
-        if numeric[along]:
-            points, style = sorted(points), "o-" if len(points) <= 30 else "-"
-        else:
-            points, style = points[:30], "o"
-        axes.plot(*zip(*points, strict=True), style, label=short(key, 60) or None)
-    if not numeric[along]:
-        axes.tick_params("x", labelrotation=20)
-        axes.margins(0.15, 0.3)
-    elif min(values[along]) > 0 and max(values[along]) > 5 * median(values[along]):
-        logarithmic(axes, "x")
-    more = f"; the first {MOST_SERIES} of {len(series)} lines" if len(series) > MOST_SERIES else ""
-    axes.set(xlabel=short(headings[along]) + more, ylabel="β" if names == ["beta"] else "φ")

@@ -15,7 +15,11 @@ from tests.helpers import EXAMPLES, codes, near
 
 TEMPLATE = EXAMPLES / "driven-piles.xlsx"
 DEPTHS = [n / 4 for n in range(1, 81)]
-CPT = {"depth_m": DEPTHS, "qc_mpa": [4 + z / 2 for z in DEPTHS], "fs_kpa": [30 + 3 * z for z in DEPTHS]}
+CPT = {
+    "depth_m": DEPTHS,
+    "qc_mpa": [4 + z / 2 for z in DEPTHS],
+    "fs_kpa": [30 + 3 * z for z in DEPTHS],
+}
 PILE = {"shape": "square", "material": "concrete", "width_m": 0.4}
 ROW = PILE | {"toe_depth_m": 12, "water_table_m": 2, "cpt": "C1", "measured_kn": 2000}
 CURVED = ROW | {"measured_kn": None, "curve": "T1"}
@@ -199,7 +203,9 @@ def test_work_is_shared_and_warnings_are_said_once(monkeypatch, hidden, openings
     assert sum("Dutch" in message for message in said(upload, "unconfirmed_method")) == 1
 
 
-@pytest.mark.parametrize(("limit", "most"), [("PILES", 1), ("PILE_SHEETS", 1), ("PILE_READINGS", 159)])
+@pytest.mark.parametrize(
+    ("limit", "most"), [("PILES", 1), ("PILE_SHEETS", 1), ("PILE_READINGS", 159)]
+)
 def test_too_much_work_is_refused(monkeypatch, limit, most):
     monkeypatch.setattr(limits, limit, most)
     with pytest.raises(InputError, match="Set rows to fewer"):

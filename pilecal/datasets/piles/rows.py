@@ -147,7 +147,9 @@ def read_piles(table: Table, columns: dict[int, str], names: list[str]) -> list[
         pile, tension = _pile(said, numbers, cells), said["tension"] == "tension"
         piles.append(TestedPile(index, name, pile, tension, numbers, named, cells))
     for what, rows in blank.items():
-        layout.warn(Code.BLANK_CELLS, f"With no {what}, there is no prediction for {listing(rows)}.")
+        layout.warn(
+            Code.BLANK_CELLS, f"With no {what}, there is no prediction for {listing(rows)}."
+        )
     _doubt_kinds(layout, piles)
     return piles
 

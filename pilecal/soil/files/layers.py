@@ -11,7 +11,7 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Origin, Reading
 from pilecal.core.schema import Text, field, listing, validate
 from pilecal.soil.files.depths import below_ground, check_sizes
-from pilecal.soil.files.roles import ELEVATION, Role, word
+from pilecal.soil.files.roles import ELEVATION
 from pilecal.soil.inputs import Soil, SoilLayer
 from pilecal.tables.columns import Numbers, read_columns
 from pilecal.tables.grid import file_error
@@ -22,6 +22,7 @@ from pilecal.tables.opened import Source
 from pilecal.tables.options import ReadOptions
 from pilecal.tables.preview import origin
 from pilecal.tables.proposing import Purpose, propose
+from pilecal.tables.roles import Role, word
 
 JOINT_M = 0.011
 """How far a layer's top may lie from the bottom above it, for rounding."""
