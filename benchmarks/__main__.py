@@ -4,5 +4,14 @@ import importlib
 import sys
 
 print("| Work | Measured | Ratio | Target |\n|---|---|---|---|")
-for name in sys.argv[1:] or ("peers", "fields", "worst_case", "soil", "http", "jobs", "growth"):
+for name in sys.argv[1:] or (
+    "peers",
+    "fields",
+    "worst_case",
+    "soil",
+    "workbook",
+    "http",
+    "jobs",
+    "growth",
+):
     importlib.import_module(f"benchmarks.{name}").main()

@@ -35,7 +35,9 @@ class Upload(NamedTuple):
     warnings: list[Notice]
 
 
-def read_dataset(data: bytes, file_name: str | None, options: Json, stored: Lookup | None = None) -> Upload:
+def read_dataset(
+    data: bytes, file_name: str | None, options: Json, stored: Lookup | None = None
+) -> Upload:
     """The options are those of `POST /v1/datasets`. `stored` finds a sounding by id or name."""
     layout, book = _proposed(data, options)
     layout.settle()
@@ -266,12 +268,16 @@ def _from_rock(
     return equations
 
 
-def _from_ground(table: Table, roles: Roles, rows: list[str], sources: Sources) -> dict[str, Series]:
+def _from_ground(
+    table: Table, roles: Roles, rows: list[str], sources: Sources
+) -> dict[str, Series]:
     measured = {}
     for at, name in roles.measured.items():
         numbers, part = table.numbers[at], part_of(name) or "total"
         if part in measured:
-            raise InputError(f"One column can be the measured {part}. Set measured to it.", "/measured")
+            raise InputError(
+                f"One column can be the measured {part}. Set measured to it.", "/measured"
+            )
         kn = _positive(numbers, numbers.values, numbers.scale("force"))
         measured[part] = of_piles.Loads(kn, list(numbers.at_least))
     table.layout.settle()

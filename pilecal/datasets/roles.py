@@ -212,6 +212,7 @@ def _assign(layout: Layout) -> None:
     ):
         layout.roles |= dict.fromkeys(role, name)
     layout.roles |= roles.rock | of_piles.numeric(roles.piles)
+    layout.among_sheets = bool(roles.piles and layout.grid.sheet)
     has_curves = "curve" in roles.piles.values()
     if given.criterion and not has_curves:
         raise InputError("Only a table of piles with a 'curve' column takes this.", "/criterion")

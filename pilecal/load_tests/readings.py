@@ -278,7 +278,10 @@ def _filled(fields: _Fields, request: Json, layout: Layout) -> tuple[_Sheet, Jso
 
 
 def _read(
-    purpose: Callable[[Json], Purpose], fields: _Fields, files: Mapping[str, Source], parameters: Json
+    purpose: Callable[[Json], Purpose],
+    fields: _Fields,
+    files: Mapping[str, Source],
+    parameters: Json,
 ) -> TableFields:
     options, request = _parted(parameters)
     layout = propose(files["file"], options, purpose(request))

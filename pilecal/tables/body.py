@@ -185,9 +185,10 @@ def _summaries(layout: "Layout", rows: list[Row], chosen: list[int], in_order: b
     if not rows or not chosen:
         return
     mark = layout.likely_mark(rows, chosen)
+    summed = [] if in_order else chosen[:6]  # among readings, only words count
     values = np.array(
         [
-            [n.value(mark) if (n := parse_number(row.cell(at))) else np.nan for at in chosen[:6]]
+            [n.value(mark) if (n := parse_number(row.cell(at))) else np.nan for at in summed]
             for row in rows
         ]
     )

@@ -36,6 +36,8 @@ class Layout:
     """Of those that are read as text."""
     questions: list[Question] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    among_sheets: bool = False
+    """Whether other sheets are read with it, so that a cell's place needs its sheet."""
 
     def ask(
         self, parameter: str, message: str, choices: Sequence[str] = (), column: int | None = None
@@ -67,7 +69,8 @@ class Layout:
     def place(self, at: int, index: int) -> str:
         """Of a cell in the rows of data."""
         number, name = self.data[index].number, self.headings[at].text or letters(at)
-        return f"Cell {letters(at)}{number} (row {number}, column '{name}')"
+        cell = f"Sheet '{self.grid.sheet}', cell" if self.among_sheets else "Cell"
+        return f"{cell} {letters(at)}{number} (row {number}, column '{name}')"
 
     def cells(self, at: int) -> list[Cell]:
         return [row.cell(at) for row in self.data]

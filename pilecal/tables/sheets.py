@@ -27,7 +27,9 @@ def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
     return [grid() for grid in read_sheets(data, wanted, limits.TABLE_CELLS).values()]
 
 
-def read_sheets(data: bytes, wanted: str | list[str] | None, most_cells: int) -> dict[str, Callable[[], Grid]]:
+def read_sheets(
+    data: bytes, wanted: str | list[str] | None, most_cells: int
+) -> dict[str, Callable[[], Grid]]:
     """Each gives its grid afresh. A list holds exact names, and None means all that are visible."""
     kind = _zipped_kind(data) if data.startswith(_ZIP) else "xls"
     reader = Path(__file__).with_name("workbook.py")

@@ -104,7 +104,10 @@ async def upload_dataset(request: Request, response: Response) -> StoredDataset:
 
     def store() -> StoredDataset:
         upload = read_dataset(
-            file.data, file.name, options.model_dump(include=set(DatasetOptions.model_fields)), stored_soundings(request)
+            file.data,
+            file.name,
+            options.model_dump(include=set(DatasetOptions.model_fields)),
+            stored_soundings(request),
         )
         equations = summarise(upload.dataset, options)  # first: a refusal must store nothing
         record = context(request).store.datasets.add(options.name or file.name, upload)

@@ -15,7 +15,11 @@ from tests.helpers import EXAMPLES, codes, near
 
 TEMPLATE = EXAMPLES / "driven-piles.xlsx"
 DEPTHS = [n / 4 for n in range(1, 81)]
-CPT = {"depth_m": DEPTHS, "qc_mpa": [4 + z / 2 for z in DEPTHS], "fs_kpa": [30 + 3 * z for z in DEPTHS]}
+CPT = {
+    "depth_m": DEPTHS,
+    "qc_mpa": [4 + z / 2 for z in DEPTHS],
+    "fs_kpa": [30 + 3 * z for z in DEPTHS],
+}
 PILE = {"shape": "square", "material": "concrete", "width_m": 0.4}
 ROW = PILE | {"toe_depth_m": 12, "water_table_m": 2, "cpt": "C1", "measured_kn": 2000}
 CURVED = ROW | {"measured_kn": None, "curve": "T1"}
@@ -102,13 +106,15 @@ def test_a_pile_leaves_only_the_methods_that_cannot_handle_it():
     rows = [ROW, ROW | {"toe_depth_m": 19}, ROW | {"cpt": "C2", "layers": "L1"}]
     upload = read_dataset(workbook(*rows, ROW | {"width_m": None}, C2=bare))
     assert predicted(upload, 1) == pytest.approx(totals(toe_depth_m=19))
-    assert "cpt_lcpc" in predicted(upload, 1) and "cpt_dutch" not in predicted(upload, 1)
+    assert "cpt_lcpc" in predicted(upload, 1)
+    assert "cpt_dutch" not in predicted(upload, 1)
     assert set(predicted(upload, 2)) == {"api_alpha", "burland_beta"}
     assert predicted(upload, 3) == {}
     reasons = "\n".join(said(upload, "left_out"))
     assert "Row 3 (P2): Left out of cpt_dutch." in reasons
     assert "Row 4 (P3): The sounding was not used." in reasons
-    assert "spt_decourt" in reasons and "row 5 (P4)" in said(upload, "blank_cells")[0]
+    assert "spt_decourt" in reasons
+    assert "row 5 (P4)" in said(upload, "blank_cells")[0]
 
 
 def davisson(mm_per_kn):
@@ -148,16 +154,16 @@ def test_another_criterion_needs_no_stiffness():
 @pytest.mark.parametrize(
     ("row", "sheets", "words"),
     [
-        (ROW | {"cpt": "C11"}, {}, "Cell G2 .* no sheet 'C11'. Did you mean 'C1'"),
-        (ROW | {"width_m": 400}, {}, "Cell D2 .* must be 0.05 to 15 m"),
-        (ROW | {"shape": "H"}, {}, "Cell B2 .* round or square"),
-        (ROW | {"wall_m": 0.01}, {}, "Cell I2 .* Only a round pile"),
-        (ROW | {"tension": "maybe"}, {}, "Cell I2 .* tension or compression"),
+        (ROW | {"cpt": "C11"}, {}, "'Piles', cell G2 .* no sheet 'C11'. Did you mean 'C1'"),
+        (ROW | {"width_m": 400}, {}, "'Piles', cell D2 .* must be 0.05 to 15 m"),
+        (ROW | {"shape": "H"}, {}, "'Piles', cell B2 .* round or square"),
+        (ROW | {"wall_m": 0.01}, {}, "'Piles', cell I2 .* Only a round pile"),
+        (ROW | {"tension": "maybe"}, {}, "'Piles', cell I2 .* tension or compression"),
         (ROW | {"toe_depth_m": 40}, {}, "No method can predict any pile.* cpt_lcpc"),
-        (CURVED | {"material": "steel"}, {}, "Cell I2 .* 'axial_stiffness_kn'"),
+        (CURVED | {"material": "steel"}, {}, "'Piles', cell I2 .* 'axial_stiffness_kn'"),
         (without(ROW, "water_table_m"), {}, "add these columns: water_table_m"),
         (without(ROW, "measured_kn"), {}, "'measured' or a 'curve'"),
-        (ROW, {"C1": [*SHEETS["C1"], [21, "4..5", 9]]}, "Sheet 'C1': Cell B82 .* Cell G2"),
+        (ROW, {"C1": [*SHEETS["C1"], [21, "4..5", 9]]}, "Sheet 'C1': Cell B82 .* 'Piles', cell G2"),
         (CURVED, {"T1": [["Load", "s (mm)"], [0, 0], [5, 2]]}, "Sheet 'T1': Column A .* unit"),
         (ROW | {"layers": "L1"}, {"L1": [CLAY[0], [30, "clay", 8, 50]]}, "Sheet 'L1', layer 1"),
     ],
@@ -166,6 +172,13 @@ def test_a_fault_names_its_place(row, sheets, words):
     with pytest.raises(InputError, match=words) as caught:
         read_dataset(workbook(row, **sheets))
     assert "Set unit" not in str(caught.value)
+
+
+def test_a_row_of_units_may_repeat_those_of_the_headings():
+    row = without(ROW, "width_m", "measured_kn") | {"Width (mm)": 400, "Measured (kN)": 2000}
+    units = [None] * 3 + ["m", "m", None, "mm", "kN"]
+    data = workbook(row, Piles=[["pile", *row], units, ["P1", *row.values()]])
+    assert predicted(read_dataset(data)) == pytest.approx(totals())
 
 
 def test_a_table_with_predictions_is_read_as_it_stands():
@@ -178,6 +191,14 @@ def test_a_bored_pile_is_doubted_and_uplift_is_told_by_its_word():
     upload = read_dataset(workbook(ROW | {"Pile type": "Bored", "Loading": "Uplift"}))
     assert predicted(upload) == pytest.approx(totals(tension=True))
     assert "row 2 (P1)" in said(upload, "outside_data")[0]
+
+
+def test_a_label_that_belies_how_a_pile_was_taken_is_a_caution():
+    pipe = {"shape": "pipe", "material": "steel", "wall_m": 0.01, "Type": "Closed-ended pipe"}
+    upload = read_dataset(workbook(ROW | pipe, ROW | {"Remarks": "static uplift test"}, ROW))
+    closed, pulled = said(upload, "unused_column")
+    assert "'closed' for row 2 (P1)," in closed
+    assert "'tension' for row 3 (P2)," in pulled
 
 
 @pytest.mark.parametrize(("hidden", "openings"), [((), 1), (("C1", "T1"), 2)])
@@ -199,7 +220,9 @@ def test_work_is_shared_and_warnings_are_said_once(monkeypatch, hidden, openings
     assert sum("Dutch" in message for message in said(upload, "unconfirmed_method")) == 1
 
 
-@pytest.mark.parametrize(("limit", "most"), [("PILES", 1), ("PILE_SHEETS", 1), ("PILE_READINGS", 159)])
+@pytest.mark.parametrize(
+    ("limit", "most"), [("PILES", 1), ("PILE_SHEETS", 1), ("PILE_READINGS", 159)]
+)
 def test_too_much_work_is_refused(monkeypatch, limit, most):
     monkeypatch.setattr(limits, limit, most)
     with pytest.raises(InputError, match="Set rows to fewer"):
@@ -237,12 +260,14 @@ def test_the_template_goes_to_a_ranked_report(tmp_path):
     arguments = ["calibrate", str(TEMPLATE), "--cluster-by", "site", "--report", str(report)]
     done = CliRunner().invoke(app, arguments, catch_exceptions=False)
     assert done.exit_code == 0
-    assert "Note:" in done.stdout and "Caution" not in done.stdout
+    assert "Note:" in done.stdout
+    assert "Caution" not in done.stdout
     assert "count as stopped tests: row 21 (P17)." in " ".join(done.stdout.split())
     lines = [line.split() for line in done.stdout.partition("Note:")[0].splitlines()]
     ranked = [line for line in lines if line[1:2] == ["24"] and line[4] == "3"]
     efficiencies = [float(line[-1]) for line in ranked]
-    assert len(ranked) == 8 and efficiencies == sorted(efficiencies, reverse=True)
+    assert len(ranked) == 8
+    assert efficiencies == sorted(efficiencies, reverse=True)
     assert f"{ranked[0][0]} is the most efficient" in report.read_text()
 
 

@@ -147,8 +147,11 @@ def read_piles(table: Table, columns: dict[int, str], names: list[str]) -> list[
         pile, tension = _pile(said, numbers, cells), said["tension"] == "tension"
         piles.append(TestedPile(index, name, pile, tension, numbers, named, cells))
     for what, rows in blank.items():
-        layout.warn(Code.BLANK_CELLS, f"With no {what}, there is no prediction for {listing(rows)}.")
+        layout.warn(
+            Code.BLANK_CELLS, f"With no {what}, there is no prediction for {listing(rows)}."
+        )
     _doubt_kinds(layout, piles)
+    _doubt_remarks(layout, piles)
     return piles
 
 
@@ -169,3 +172,28 @@ def _doubt_kinds(layout: Layout, piles: list[TestedPile]) -> None:
             f"A pile with a wall was taken as open-ended: {listing(pipes)}. If one is closed, add "
             "a column 'end' that says open or closed.",
         )
+
+
+def _doubt_remarks(layout: Layout, piles: list[TestedPile]) -> None:
+    """A label may say in passing what no column of its own does."""
+    taken = set(layout.label_roles.values())
+    doubts = (
+        ("end", "closed", r"\bclosed\b", [one for one in piles if one.pile.wall_m]),
+        (
+            "end",
+            "open",
+            r"\bopen[- ](end|pipe|tube)",
+            [one for one in piles if not one.pile.wall_m],
+        ),
+        ("tension", "tension", r"\b(tension|uplift|pull-?out)\b", piles),
+    )
+    for at in (at for at, role in layout.label_roles.items() if role == "label"):
+        texts = layout.texts(at)
+        for role, word, pattern, among in doubts:
+            rows = [one.name for one in among if re.search(pattern, texts[one.index].lower())]
+            if rows and role not in taken:
+                layout.warn(
+                    Code.UNUSED_COLUMN,
+                    f"{layout.title(at)} suggests '{word}' for {listing(rows)}, and the "
+                    f"predictions assume otherwise. Say which it is in a column '{role}'.",
+                )

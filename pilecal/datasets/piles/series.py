@@ -78,9 +78,7 @@ def _doubts(one: TestedPile, ground: Ground, predictions: list[Prediction]) -> l
     return notices
 
 
-def _predictions(
-    layout: Layout, piles: list[TestedPile], sources: Sources
-) -> dict[str, _Method]:
+def _predictions(layout: Layout, piles: list[TestedPile], sources: Sources) -> dict[str, _Method]:
     methods: dict[str, _Method] = {}
     of_grounds = []
     for one in piles:
@@ -112,7 +110,11 @@ def _predictions(
 
 
 def equations(
-    table: Table, columns: dict[int, str], rows: list[str], measured: dict[str, Loads], sources: Sources
+    table: Table,
+    columns: dict[int, str],
+    rows: list[str],
+    measured: dict[str, Loads],
+    sources: Sources,
 ) -> dict[str, Series]:
     """`measured` is by part: total, shaft or base."""
     layout = table.layout
@@ -124,7 +126,7 @@ def equations(
     sources.read(piles)
     if "curve" in columns.values():
         blank = Loads([None] * len(rows), [False] * len(rows))
-        criterion = getattr(layout.options, "criterion", None) or "davisson"
+        criterion: Criterion = getattr(layout.options, "criterion", None) or "davisson"
         _from_curves(layout, measured.setdefault("total", blank), piles, sources, criterion)
     untested = [one for one in piles if not any(own.kn[one.index] for own in measured.values())]
     if untested:

@@ -75,10 +75,12 @@ class Sources:
                 "/rows",
             )
         for one in piles:
-            for role, name in one.sources.items():
+            for role in one.sources:
                 if role != "cpt" or not self._stored:
                     self._sheet(one, role)
-        self._book.hold({self._sheets[key] for key in map(str.casefold, named) if key in self._sheets})
+        self._book.hold(
+            {self._sheets[key] for key in map(str.casefold, named) if key in self._sheets}
+        )
         readings = 0
         for one in piles:
             readings += len(cpt.depth_m) if (cpt := self._cpt(one)) else 0
