@@ -38,7 +38,7 @@ from pilecal.soil import (
     variability_request,
     variability_view,
 )
-from pilecal.soil.files.readers import GROUND
+from pilecal.soil.files.readers import GROUND, SOUNDING
 
 _ROWS = (
     Calculation(
@@ -133,6 +133,7 @@ _ROWS = (
         variability.variability,
         variability_view.view,
         variability.EXAMPLE,
+        reader=SOUNDING,
     ),
     Calculation(
         "designs/factored-resistance",
