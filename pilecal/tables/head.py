@@ -119,8 +119,6 @@ def _with_units(texts: list[str], row: Row) -> list[str]:
         is_label = not known and (not joined or _UNITS_LABEL.fullmatch(unit))
         if is_blank(unit) or is_label or not (span or known):
             joined.append(text)
-        elif known and span.endswith(f"({unit})"):  # the heading has it already
-            joined.append(span)
         else:
             joined.append(f"{span} ({unit})".strip())
     return joined

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from pilecal.core.schema import listing
-from pilecal.tables.headings import Heading
+from pilecal.tables.headings import Heading, slug
 
 _WORDS = {
     "shape": r"((cross_)?section_)?shape|(cross_)?section",
@@ -35,12 +35,19 @@ _NEEDED = {
 _OF_CURVES = ("length", "axial_stiffness", "modulus")
 
 
+def _name(heading: Heading) -> str:
+    """A row of units may repeat the one in the heading, as in `width_m (m)`."""
+    return (
+        heading.name.removesuffix(f"_{slug(heading.unit.symbol)}") if heading.unit else heading.name
+    )
+
+
 def _recognised(headings: Sequence[Heading]) -> dict[int, str]:
     found = {
         at: role
         for at, heading in enumerate(headings)
         for role, words in (_WORDS | _NUMBERS).items()
-        if re.fullmatch(rf"(pile_)?({words})", heading.name)
+        if re.fullmatch(rf"(pile_)?({words})", _name(heading))
     }
     unused = () if "curve" in found.values() else _OF_CURVES
     return {at: role for at, role in found.items() if role not in unused}
