@@ -10,6 +10,7 @@ for name in sys.argv[1:] or (
     "worst_case",
     "soil",
     "site",
+    "workbook",
     "http",
     "jobs",
     "growth",

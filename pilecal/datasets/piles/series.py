@@ -126,7 +126,7 @@ def equations(
     sources.read(piles)
     if "curve" in columns.values():
         blank = Loads([None] * len(rows), [False] * len(rows))
-        criterion = getattr(layout.options, "criterion", None) or "davisson"
+        criterion: Criterion = getattr(layout.options, "criterion", None) or "davisson"
         _from_curves(layout, measured.setdefault("total", blank), piles, sources, criterion)
     untested = [one for one in piles if not any(own.kn[one.index] for own in measured.values())]
     if untested:

@@ -75,7 +75,7 @@ class Sources:
                 "/rows",
             )
         for one in piles:
-            for role, name in one.sources.items():
+            for role in one.sources:
                 if role != "cpt" or not self._stored:
                     self._sheet(one, role)
         self._book.hold(

@@ -69,7 +69,7 @@ def of_proof_tests(name: str, by_class: dict[str, float] | None) -> list[Notice]
     message = "No test measured a failure load, so the gain rests on the assumed within-site V."
     if by_class:
         values = in_words([f"{value:.2f} for a {kind} one" for kind, value in by_class.items()])
-        message += f" Were that known: {name} is {values}."
+        message += f" Were that known, {name} is {values}."
     return [Code.RESTS_ON_PROOF_TESTS.notice(message)]
 
 

@@ -102,7 +102,7 @@ def proof_tests(request: ProofTestsRequest) -> Outcome:
         )
         warnings.append(Code.BELOW_TARGET.notice(message))
     if not request.evidence.failed and best.phi > phi_prior:
-        warnings += doubts.of_proof_tests("If all pass, φ", by_class)
+        warnings += doubts.of_proof_tests("φ after all pass", by_class)
     warnings += doubts.of_single_pile(best.beta_single_pile)
     return Outcome(results, warnings + doubts.assumptions(request, planned=True))
 

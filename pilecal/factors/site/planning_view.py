@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def _percent(chance: float) -> str:
     if chance < 0.005:
-        return "<1%"
+        return "<1%" if chance else "0%"
     return f"{min(chance, 0.99):.0%}"
 
 

@@ -197,7 +197,7 @@ class SiteRequest(Loaded):
         count = self.bias.count
         points = (29.0 if count else 1.0) * (1 if self.within_dof == "known" else 29)
         if self.clusters_are_sites:
-            points = 2000
+            points = 700
         if proofs:
             ratio = self.bias.lognormal.cov / (self.stated_within_cov or 0.15)
             piles = self.group.piles if self.group else 1

@@ -34,9 +34,9 @@ OUTCOMES = {
 }
 MODEL = Paragraph(
     "A pile's ln λ is its site's mean plus its own scatter, N(0, s²). The database's variance, "
-    "less s², is that of the site's mean before testing. The tests update both by Bayes's rule, and "
-    "p_f = Σ w E Φ((ln Q − ln R − m)/√(t² + s²)) sums over what is then known, by quadrature. "
-    "Tests narrow the site's mean, but an untested pile keeps its scatter."
+    "less s², is that of the site's mean before testing. The tests update both by Bayes's "
+    "rule, and p_f = Σ w E Φ((ln Q − ln R − m)/√(t² + s²)) sums over what is then known, by "
+    "quadrature. Tests narrow the site's mean, but an untested pile keeps its scatter."
 )
 GROUP = Paragraph(
     "A group fails when η times the summed capacity of its piles is under the summed load, or, if "
