@@ -19,7 +19,7 @@ Depth = Annotated[float, within(0, DEEPEST_M)]
 Pressure = Annotated[float, within(-1e6, 1e6)]
 
 
-class Pile(Model):
+class DrivenPile(Model):
     shape: Literal["round", "square"] = field("The shape of its section.")
     material: Literal["concrete", "steel"] = field("What its shaft is made of.")
     width_m: float = number("Its outer diameter, or the side of a square, in m.", 0.05, 15)

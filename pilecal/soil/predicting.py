@@ -10,7 +10,7 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.soil import doubts
 from pilecal.soil.cone import Cone
-from pilecal.soil.inputs import Cpt, Pile, SoilLayer
+from pilecal.soil.inputs import Cpt, DrivenPile, SoilLayer
 from pilecal.soil.methods import METHODS
 from pilecal.soil.methods.method import ConeMethod, Method
 from pilecal.soil.methods.method import Options as Options
@@ -46,7 +46,7 @@ class Ground(NamedTuple):
     def warnings(self) -> list[Notice]:
         return doubts.of_sounding(self.cone, self.bottom) if self.cone else []
 
-    def method(self, equation: str, pile: Pile, options: Options) -> Method:
+    def method(self, equation: str, pile: DrivenPile, options: Options) -> Method:
         kind = METHODS[equation]
         if issubclass(kind, ConeMethod):
             if self.cone is None:
@@ -89,7 +89,7 @@ class Prediction(NamedTuple):
 
 def predict(
     ground: Ground,
-    pile: Pile,
+    pile: DrivenPile,
     toes: Sequence[float],
     options: Options,
     equations: Sequence[str] | None = None,
@@ -98,7 +98,7 @@ def predict(
 
 
 def _by(
-    equation: str, ground: Ground, pile: Pile, toes: Sequence[float], options: Options
+    equation: str, ground: Ground, pile: DrivenPile, toes: Sequence[float], options: Options
 ) -> Prediction:
     found, refused, method = [], dict[tuple[str, str], list[float]](), None
     try:

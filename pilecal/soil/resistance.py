@@ -14,7 +14,7 @@ from pilecal.core.notices import Notice
 from pilecal.core.numerics import Array
 from pilecal.core.schema import field, number, one_or_more, within
 from pilecal.soil import doubts
-from pilecal.soil.inputs import DEEPEST_M, CptOrId, Pile, SoilLayer
+from pilecal.soil.inputs import DEEPEST_M, CptOrId, DrivenPile, SoilLayer
 from pilecal.soil.methods import METHODS
 from pilecal.soil.methods.method import ConeMethod, Options
 from pilecal.soil.predicting import Ground, Prediction, predict, refuse_if_empty
@@ -33,7 +33,7 @@ Toe = Annotated[float, within(0.01, DEEPEST_M)]
 
 
 class PileInGround(Sweepable):
-    pile: Pile = field("The pile.")
+    pile: DrivenPile = field("The pile.")
     water_table_m: float = number("Depth of the water table in m. 0 under water.", 0, DEEPEST_M)
     cpt: CptOrId | None = field("A cone test, or the id of a stored sounding.", None)
     layers: list[SoilLayer] | None = field(

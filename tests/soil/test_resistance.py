@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from pilecal import calculate
 from pilecal.running.registry import CALCULATIONS
 from pilecal.soil.cells import Cells
-from pilecal.soil.inputs import Pile
+from pilecal.soil.inputs import DrivenPile
 from pilecal.soil.methods import METHODS, unified
 from pilecal.soil.minimum_path import MinimumPath
 from tests.helpers import codes, one, published, refusal
@@ -35,12 +35,12 @@ def test_the_check_cases(case):
 
 def test_the_unified_example_of_the_opensees_manual():
     pile = {"shape": "round", "material": "steel", "width_m": 2.44, "wall_m": 0.0445}
-    radial, dilation = unified.sand_terms(Pile(**pile), np.array(39_928), np.array(203.8))
+    radial, dilation = unified.sand_terms(DrivenPile(**pile), np.array(39_928), np.array(203.8))
     assert radial * (40 / 2.44) ** -0.4 + dilation == pytest.approx(84.3, abs=0.05)
     cpt = {"depth_m": [*range(71)], "qc_mpa": [50] * 71, "fs_kpa": [300] * 71}
     sand = {"pile": pile, "cpt": cpt, "water_table_m": 0, "toe_depth_m": 60}
     pushed, pulled = (one(SOIL, sand, equations="cpt_unified", tension=t) for t in (False, True))
-    assert pushed.base_kn / Pile(**pile).area == pytest.approx(7629.5, abs=1)
+    assert pushed.base_kn / DrivenPile(**pile).area == pytest.approx(7629.5, abs=1)
     assert pulled.total_kn / pushed.shaft_kn == pytest.approx(63.2 / 84.3, abs=1e-3)
 
 

@@ -8,7 +8,7 @@ from pilecal.datasets.piles.rows import TestedPile
 from pilecal.load_tests import slips
 from pilecal.load_tests.capacity import Criteria, Criterion, capacities
 from pilecal.load_tests.curve import FAR, Curve
-from pilecal.soil.inputs import Pile
+from pilecal.soil.inputs import DrivenPile
 from pilecal.tables.grid import file_error
 
 MODULUS_GPA = {"concrete": 35, "steel": 210}
@@ -35,7 +35,9 @@ def _section_m2(tested: TestedPile) -> float:
     return pile.area
 
 
-def _read_off(curve: Curve, pile: Pile, criterion: Criterion, mm_per_kn: float | None) -> Measured:
+def _read_off(
+    curve: Curve, pile: DrivenPile, criterion: Criterion, mm_per_kn: float | None
+) -> Measured:
     """Only Chin's capacity may lie beyond the test, and not far."""
     lines = validate(Criteria, {"diameter_m": pile.width_m}).lines(mm_per_kn)
     found = next(one for one in capacities(curve, lines) if one.criterion == criterion)
@@ -76,7 +78,7 @@ def measure(curve: Curve, tested: TestedPile, criterion: Criterion) -> Measured:
     return found._replace(warnings=warnings)
 
 
-def _assumed_modulus(pile: Pile, shift: float) -> list[Notice]:
+def _assumed_modulus(pile: DrivenPile, shift: float) -> list[Notice]:
     cure = "Give modulus_gpa or axial_stiffness_kn."
     message = f"The {pile.material} was taken to have {MODULUS_GPA[pile.material]} GPa. {cure}"
     found = [Code.ASSUMED_MODULUS.notice(message)]

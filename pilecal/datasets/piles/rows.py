@@ -8,7 +8,7 @@ from typing import Any
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code
 from pilecal.core.schema import listing, validate
-from pilecal.soil.inputs import DEEPEST_M, Pile
+from pilecal.soil.inputs import DEEPEST_M, DrivenPile
 from pilecal.tables.columns import Numbers, Table
 from pilecal.tables.grid import file_error
 from pilecal.tables.headings import slug
@@ -42,7 +42,7 @@ class TestedPile:
     index: int
     """Among the rows of data."""
     name: str
-    pile: Pile
+    pile: DrivenPile
     tension: bool
     numbers: dict[str, float]
     sources: dict[str, str]
@@ -108,13 +108,13 @@ def _either(
     return [None] * len(layout.data)
 
 
-def _pile(words: Mapping[str, Any], numbers: dict[str, float], cells: dict[str, str]) -> Pile:
+def _pile(words: Mapping[str, Any], numbers: dict[str, float], cells: dict[str, str]) -> DrivenPile:
     wall = numbers.get("wall") or None
     if words["end"] == "open" and not wall:
         raise file_error(f"{cells.get('wall', cells['width'])}: an open pile needs its wall.")
     fields = {"shape": words["shape"], "material": words["material"], "width_m": numbers["width"]}
     try:
-        pile = validate(Pile, fields | {"wall_m": wall})
+        pile = validate(DrivenPile, fields | {"wall_m": wall})
     except InputError as error:
         raise file_error(f"{cells['wall']}: {error.faults[0][1]}") from None
     return pile.model_copy(update={"wall_m": None}) if words["end"] == "closed" else pile

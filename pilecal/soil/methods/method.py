@@ -13,7 +13,7 @@ from pilecal.core.numerics import Array
 from pilecal.core.view import Paragraph
 from pilecal.soil.cells import HAIR_M, Cells
 from pilecal.soil.cone import CLAY_INDEX, Cone
-from pilecal.soil.inputs import Pile
+from pilecal.soil.inputs import DrivenPile
 from pilecal.soil.strata import Strata
 
 TOE = "/toe_depth_m"
@@ -37,7 +37,7 @@ class Method(ABC):
     unconfirmed: ClassVar[str | None] = None
     """What was not checked against the original."""
 
-    def __init__(self, cells: Cells, pile: Pile, options: Options) -> None:
+    def __init__(self, cells: Cells, pile: DrivenPile, options: Options) -> None:
         if options.tension and not self.has_tension:
             raise InputError("It has no rule for tension.", "/tension")
         self.cells, self.pile, self.options = cells, pile, options
@@ -80,7 +80,7 @@ class Method(ABC):
 
 
 class ConeMethod(Method):
-    def __init__(self, cone: Cone, pile: Pile, options: Options) -> None:
+    def __init__(self, cone: Cone, pile: DrivenPile, options: Options) -> None:
         super().__init__(cone.cells, pile, options)
         self.cone = cone
 
@@ -95,7 +95,7 @@ class ConeMethod(Method):
 class LayerMethod(Method):
     """A layer that lacks an input stops only the piles that reach it."""
 
-    def __init__(self, strata: Strata, pile: Pile, options: Options) -> None:
+    def __init__(self, strata: Strata, pile: DrivenPile, options: Options) -> None:
         super().__init__(strata.cells, pile, options)
         self.strata = strata
         self._stop: tuple[float, InputError] | None = None

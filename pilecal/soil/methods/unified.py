@@ -9,7 +9,7 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.core.view import Paragraph
 from pilecal.soil.cone import Cone
-from pilecal.soil.inputs import Pile
+from pilecal.soil.inputs import DrivenPile
 from pilecal.soil.methods.method import TOE, ConeMethod, Options
 
 CONE_M = 0.0357
@@ -18,12 +18,12 @@ IN_TENSION, SENSITIVE = 0.75, 0.5
 LEAST_SENSITIVE_SHARE = 0.02
 
 
-def area_ratio(pile: Pile) -> float:
+def area_ratio(pile: DrivenPile) -> float:
     """A_re = 1 − tanh(0.3 √(D_i/d_cone)) (D_i/D)²."""
     return 1 - math.tanh(0.3 * math.sqrt(pile.bore / CONE_M)) * (pile.bore / pile.width_m) ** 2
 
 
-def sand_terms(pile: Pile, q: Array, stress: Array) -> tuple[Array, Array]:
+def sand_terms(pile: DrivenPile, q: Array, stress: Array) -> tuple[Array, Array]:
     """The friction from the radial stress at the toe, which decays upward, and from dilation."""
     grip = math.tan(math.radians(29))
     radial = q / 44 * area_ratio(pile) ** 0.3
@@ -41,7 +41,7 @@ class Unified(ConeMethod):
     )
     has_tension = has_open_pipes = True
 
-    def __init__(self, cone: Cone, pile: Pile, options: Options) -> None:
+    def __init__(self, cone: Cone, pile: DrivenPile, options: Options) -> None:
         super().__init__(cone, pile, options)
         index = cone.index
         self._is_sensitive = cone.normalised < 12 * np.exp(-1.4 * cone.friction_ratio)
