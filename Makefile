@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+BIOME := npx --yes @biomejs/biome@2.3.8
+
+.PHONY: run test lint lint-page bench
 
 run: .venv/.runs
 	$(BIN)/pilecal serve $(ARGS)
@@ -14,6 +16,10 @@ lint: .venv/.tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The only target that needs Node.
+lint-page:
+	$(BIOME) ci service/page
 
 bench: .venv/.peers
 	$(BIN)/python -m benchmarks $(ARGS)

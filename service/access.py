@@ -12,7 +12,7 @@ from service.problems import problem
 from service.settings import Settings
 
 PUBLIC = ("/", "/docs", "/openapi.json", "/health", "/ready", "/metrics")
-DOCS_FILES = "/static-offline-docs/"
+PUBLIC_FOLDERS = ("/page/", "/static-offline-docs/")
 
 
 def is_loopback(host: str) -> bool:
@@ -44,7 +44,7 @@ class Access:
         self._any_host = settings.allow_no_keys
 
     def refusal(self, method: str, path: str, headers: Mapping[bytes, bytes]) -> Response | None:
-        if path in PUBLIC or path.startswith(DOCS_FILES):
+        if path in PUBLIC or path.startswith(PUBLIC_FOLDERS):
             return None
         if self._digests:
             return self._check_key(headers.get(b"authorization", b""))

@@ -4,14 +4,13 @@ import contextlib
 from collections.abc import AsyncIterator
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from pilecal import __version__
 from pilecal.running.registry import CALCULATIONS
 from pilecal.store import Store
 from pilecal.store.migrate import migrate
-from service import openapi, problems
+from service import openapi, page, problems
 from service.access import Access
 from service.context import Context
 from service.gate import Gate
@@ -83,7 +82,7 @@ def create_app(settings: Settings) -> FastAPI:
     for routes in (datasets, soundings, calibrations, reports, catalogue, tables):
         app.include_router(routes.router, prefix="/v1", responses=V1_PROBLEMS)
     app.include_router(operation.router)
-    app.add_route("/", lambda _: RedirectResponse("docs"), include_in_schema=False)
+    app.include_router(page.router)
     problems.install(app)
     openapi.install(app, list(CALCULATIONS.values()))
     return app

@@ -38,7 +38,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
             except SystemExit:
                 log.error("Cannot start. If port %d is taken, choose another with --port.", port)
                 raise
-            log.info("Open http://%s:%d/docs", host, port)
+            log.info("Open http://%s:%d/", host, port)
 
     jobs = "Celery workers" if settings.broker_url else "a local pool"
     log.info(
