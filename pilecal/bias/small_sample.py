@@ -74,15 +74,20 @@ class SmallSample:
     def _phi(self, log_resistance: float) -> float:
         return self._state.factored_load * math.exp(-log_resistance)
 
-    def predictive(self) -> float:
+    def _averaged_beta(self, log_resistance: float) -> float:
         chances, mus, sigmas, errors, _ = self._posterior
-        scatter = np.hypot(sigmas, errors)
+        means, weights, own = self._load(log_resistance)
+        spreads = np.hypot(np.hypot(sigmas, errors), own)
+        pf = chances @ ndtr((means - mus[:, None] - log_resistance) / spreads[:, None]) @ weights
+        return -float(ndtri(min(max(pf, 1e-30), 1 - 1e-15)))
 
+    def predictive_beta(self, phi: float) -> float:
+        """The target for which this is the predictive φ. It is accurate up to the given β."""
+        return self._averaged_beta(math.log(self._state.factored_load / phi))
+
+    def predictive(self) -> float:
         def excess(x: float) -> float:
-            means, weights, own = self._load(x)
-            spreads = np.hypot(scatter, own)
-            pf = chances @ ndtr((means - mus[:, None] - x) / spreads[:, None]) @ weights
-            return -float(ndtri(min(max(pf, 1e-30), 1 - 1e-15))) - self._beta
+            return self._averaged_beta(x) - self._beta
 
         reach = -self._sigma * math.sqrt(1 + 1 / self._n) * stdtrit(self._n - 1, self._pf)
         if reach > 600 and not self._bound:

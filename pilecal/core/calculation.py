@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from pydantic import SerializeAsAny
 
+from pilecal.core.comparison import Trial
 from pilecal.core.notices import Notice
 from pilecal.core.numerics import Array
 from pilecal.core.reading import Origin, Preview, Reading
@@ -168,6 +169,8 @@ class Calculation:
     """The plot that answers `Accept: image/png`."""
     sweep_view: Callable[[View, list[Json], dict[str, str]], View] | None = None
     """Betters the usual view of a sweep, given its results and the swept fields' headings."""
+    compare: Callable[[Any, float], list[Trial]] | None = None
+    """What a given φ achieves on each case of a request."""
 
 
 R = TypeVar("R", bound=Result)

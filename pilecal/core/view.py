@@ -74,6 +74,8 @@ class Paragraph(NamedTuple):
     text: str
     sources: tuple[str, ...] = ()
     """Keys of the catalogue's sources."""
+    equations: tuple[str, ...] = ()
+    """Each on a line of its own. Here and in the text, q_c has a subscript and x^0.5 a power."""
 
 
 @dataclass(frozen=True)

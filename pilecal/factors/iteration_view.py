@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 
 ITERATION = Paragraph(
     "Each factor is solved from the other in turn. The results are the fixed point, "
-    "reached or not.",
+    "reached or not. Over the nominal load, s and b are the nominal resistances of shaft and base, "
+    "G is the factored load, and K the mean resistance that 'fosm' asks for.",
     ("bian",),
+    (
+        "φ_b ← λ_b (G − φ_s s)/(K − λ_s s), then φ_s ← λ_s (G − φ_b b)/(K − λ_b b)",
+        "Fixed point: φ_s = λ_s G/K, and φ_b = λ_b G/K",
+    ),
 )
 
 

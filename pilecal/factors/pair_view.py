@@ -21,10 +21,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PAIR = Paragraph(
-    "With r the ratio of base to shaft resistance, all pairs with the same φs + r φb are equally "
+    "With r the ratio of base to shaft resistance, all pairs with the same φ_s + r φ_b are equally "
     "reliable. The correlation is that of the logarithms of the two biases.",
     ("asghari_pari", "bian"),
+    ("Design: (φ_s + r φ_b) R_s = I (γ_D ρ + γ_L)",),
 )
+SPLITS = {
+    "correlation_ratio": "V_b λ_s/(V_s λ_b), of the mean biases",
+    "bias": "λ_s/λ_b, of the mean biases",
+    "equal": "1",
+    "design_point": "λ_s/λ_b, of the biases at the most likely failure",
+}
 ANSWERS = ("φ shaft", "φ base")
 PAIR_COLUMNS: dict[str, Callable[[PairResult], str]] = {
     "Target β": lambda r: figures(r.target_beta),
@@ -60,6 +67,7 @@ def factors(request: ShaftBaseFactorsRequest, results: Sequence[ShaftBaseFactors
     basis = _basis(request) | {"Split": request.split}
     if ends := results[0].ends():
         basis["Range of r"] = " to ".join(figures(end) for end, _ in ends)
+    split = f"φ_s/φ_b = {SPLITS[request.split]}"
     overall = [result.line_constant / (1 + ratio) for result in results]
     return shared.of_biases(
         f"The factors are {shared.for_targets([both(r) for r in results], results)}. They are for "
@@ -76,7 +84,7 @@ def factors(request: ShaftBaseFactorsRequest, results: Sequence[ShaftBaseFactors
             ),
             "phi-beta": shared.phi_beta(request, [r.target_beta for r in results], overall),
         },
-        paragraphs=[PAIR],
+        paragraphs=[PAIR, Paragraph(f"The split '{request.split}' picks one pair.", (), (split,))],
     )
 
 

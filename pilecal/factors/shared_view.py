@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pilecal import catalogue
 from pilecal.bias.fitted import Bias
 from pilecal.core.plot import Plot
 from pilecal.core.view import Paragraph, Table, View
@@ -19,10 +20,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LIMIT_STATE = Paragraph(
-    "The design satisfies Σ φ R = I (γD ρ + γL), where ρ is the ratio of dead to live load. It "
-    "fails when the real resistance is below the real load, with probability Φ(−β). A bias is "
-    "measured over predicted resistance. It is lognormal, with coefficient of variation V.",
+    "The nominal live load is 1, and the dead load ρ. R is the nominal resistance, γ a load factor "
+    "and I the importance factor. A bias λ is a real value over the nominal one: for a resistance, "
+    "measured over predicted. That bias is lognormal, with coefficient of variation V.",
     ("kim",),
+    (
+        "Design: Σ φ R = I (γ_D ρ + γ_L)",
+        "Failure: p_f = P(Σ λ R < λ_D ρ + λ_L) = Φ(−β)",
+        "Bias: ln λ is normal, with variance σ² = ln(1 + V²) and mean μ = ln(mean bias) − σ²/2",
+    ),
 )
 LOWER_BOUND = Paragraph(
     "The bias is held at or above the lower bound, a fraction of the predicted resistance."
@@ -39,6 +45,27 @@ METHODS = {
     "bilinear": "The method 'bilinear' is Najjar's approximation of β against the lower bound.",
     "monte_carlo": "The method 'monte_carlo' samples the limit state. The seed repeats the result.",
 }
+
+_SECOND_MOMENTS = "β = ln[(mean resistance / mean load) √(a/b)] / √ln(a b)"
+_EQUATIONS = {
+    "exact": ("p_f = ∫ P(Σ λ R < q) f_Q(q) dq, where f_Q is the density of the total load",),
+    "form": ("β = the least |u| at which Σ λ R = λ_D ρ + λ_L, where u = Φ⁻¹(F(λ)) of each bias",),
+    "fosm": (_SECOND_MOMENTS, "a = 1 + V_D² + V_L², and b = 1 + Σ V²"),
+    "modified_fosm": (
+        _SECOND_MOMENTS,
+        "a = 1 + V_Q², and b = 1 + V_R², of the total load and the total resistance",
+    ),
+}
+
+
+def of_loads(loads: Loads) -> list[Paragraph]:
+    """Where a preset's figures come from."""
+    if loads.name is None:
+        return []
+    preset = catalogue.entries("loads")[loads.name]
+    author = catalogue.source(preset["source"]).split(",")[0]
+    text = f"The loads '{loads.name}' are as published: see {author}, {preset['location']}."
+    return [Paragraph(text, (preset["source"],))]
 
 
 def loads_basis(loads: Loads) -> dict[str, str]:
@@ -95,6 +122,7 @@ def of_biases(
         if bias.fitted:
             title = "Load tests" if part == "resistance" else f"Load tests: {part}"
             appendix.append(bias_view.tests_table(title, bias.fitted))
+    solved = Paragraph(METHODS[method], (), _EQUATIONS.get(method, ()))
     bounds = [LOWER_BOUND] if any(bias.is_bounded for bias in biases.values()) else []
     return View(
         conclusion,
@@ -102,7 +130,7 @@ def of_biases(
         lines | loads_basis(loads) | basis,
         list(tables),
         of_tests | plots,
-        [LIMIT_STATE, Paragraph(METHODS[method]), *bounds, *paragraphs],
+        [LIMIT_STATE, *of_loads(loads), solved, *bounds, *paragraphs],
         appendix,
     )
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 UNIFORM = Paragraph(
-    "The uniform pair has the least sum of squares of β less the target, over the ratios."
+    "The uniform pair has the least Σ (β − β_T)² over the ratios, where β_T is the target."
 )
 
 

@@ -21,8 +21,13 @@ if TYPE_CHECKING:
 METHOD = Paragraph(
     "The upward load, net of the pile's weight, and the downward load are added at equal movement "
     "(Osterberg). The elastic curve adds the compression that a load at the head would "
-    "cause (Kwon).",
+    "cause (Kwon). Q_s and Q_p are those two loads at the movement w, Δw_s is the compression "
+    "from head to cell, and N the axial force.",
     ("kim",),
+    (
+        "Load: Q = Q_s + Q_p",
+        "Settlement: w + k Δw_s + Q_p L/(EA), with k = ∫(Q_s − N) dz / ∫N dz",
+    ),
 )
 EXPORT = Export("elastic.series")
 

@@ -29,6 +29,11 @@ METHOD = Paragraph(
     "resistance is the force lost between two levels, over their surface. Movement is that of the "
     "loaded point less the integral of strain. Where a curve stops short, a hyperbola extends it.",
     ("kim",),
+    (
+        "Tangent modulus: Δσ/Δε = A ε + B",
+        "Force: N = (A ε/2 + B) ε × area",
+        "Side resistance: f = ΔN/(π D ΔL)",
+    ),
 )
 MOST_GAUGES = 9
 """As many as fit across a printed page."""

@@ -20,8 +20,10 @@ CLAY = Paragraph(
     "The logarithm of cohesion is a Gaussian field with correlation exp(−2|t|/θ). The "
     "pile's length "
     "is designed from the average of a sounding. It fails if the load exceeds its adhesion over "
-    "that length.",
+    "that length. F is the factored load and Q the real one, p the perimeter, and α the adhesion "
+    "factor. c_D is the mean cohesion that the sounding reads, and c_H that along the pile.",
     ("naghibi_fenton",),
+    ("Design: H = F/(φ p α c_D)", "Failure: p_f = P(Q > (F/φ) c_H/c_D) = Φ(−β)"),
 )
 METHODS = {
     "theory": "The method 'theory' is first-order: it takes the pile's length at the "

@@ -1,6 +1,9 @@
 """A page as HTML that needs nothing else: a whole report, or a fragment for a notebook."""
 
+import re
+
 import jinja2
+from markupsafe import Markup, escape
 
 from pilecal import catalogue
 from pilecal.core.view import Table
@@ -8,6 +11,8 @@ from pilecal.core.wording import printable
 from pilecal.reports.document import Page
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_])([A-Za-zα-ωΑ-Ω])_([A-Za-z]{1,4})(?![A-Za-z0-9_])")
+_POWER = re.compile(r"\^(?:(−?\d+(?:\.\d+)?)|\(([^()]+)\))")
 
 
 def _classes(table: Table) -> list[str]:
@@ -19,10 +24,16 @@ def _classes(table: Table) -> list[str]:
     ]
 
 
+def _typeset(text: str) -> Markup:
+    """q_c and x^0.5 as in print. Only for the method: elsewhere q_c may be a user's own name."""
+    lowered = _SUBSCRIPT.sub(r"\1<sub>\2</sub>", str(escape(text)))
+    return Markup(_POWER.sub(r"<sup>\1\2</sup>", lowered))
+
+
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
 )
-_TEMPLATES.filters |= {"classes": _classes, "printable": printable}
+_TEMPLATES.filters |= {"classes": _classes, "printable": printable, "typeset": _typeset}
 
 
 def _render(template: str, page: Page) -> str:
@@ -32,7 +43,7 @@ def _render(template: str, page: Page) -> str:
     return _TEMPLATES.get_template(template).render(
         page=page,
         view=page.view,
-        plots=[svg(plot) for plot in page.view.plots.values()],
+        plots=[(plot.title, svg(plot)) for plot in page.view.plots.values()],
         references=[catalogue.source(key) for key in sources],
         policy=POLICY,
     )

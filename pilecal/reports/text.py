@@ -14,7 +14,7 @@ def as_text(page: Page, width: int = 100) -> str:
     def table(shown: Table) -> str:
         return "\n".join([*_lines(shown), wrapped(shown.note)]).rstrip()
 
-    view, warnings = page.view, []
+    view, compared, warnings = page.view, page.comparison, []
     for notice in page.warnings:
         first, *more = notice.message.split("\n")
         warnings.append(wrapped(first, f"{notice.severity.capitalize()}: ", "  "))
@@ -22,6 +22,7 @@ def as_text(page: Page, width: int = 100) -> str:
     blocks = [
         wrapped(view.conclusion),
         table(view.table),
+        *([wrapped(compared.verdict), table(compared.table)] if compared else []),
         "\n".join(warnings),
         "\n".join(wrapped(f"{name}: {line}", "", "  ") for name, line in view.basis.items()),
         *(f"{printable(further.title)}\n{table(further)}" for further in view.tables),

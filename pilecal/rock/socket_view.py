@@ -27,10 +27,38 @@ NAMES = {
     "rowe_armitage": "Rowe–Armitage",
     "zhang_einstein": "Zhang–Einstein",
 }
-METHOD = Paragraph(
-    "Unit resistances follow from the cores' strength by each named equation. The lower bounds use "
-    "Hoek and Brown's rock mass at a reduced GSI.",
+SIDE_METHOD = Paragraph(
+    "The unit side resistance f follows from the cores' strength q_u, with both in kPa. It acts "
+    "over π B times each layer's thickness, where B is the socket's diameter.",
     ("kim",),
+    (
+        "Carter–Kulhawy: f = 6.47 √q_u",
+        "Horvath–Kenney: f = 6.88 √q_u",
+        "FHWA: f = 0.65 √(101 q_u)",
+        "Rowe–Armitage: f = 14.89 √q_u",
+    ),
+)
+BASE_METHOD = Paragraph(
+    "The unit base resistance q_b, in MPa like q_u, acts over π B²/4. L is the socket's length, c "
+    "the spacing of the joints, and δ their width.",
+    ("kim",),
+    (
+        "Carter–Kulhawy: q_b = [√s + √(m √s + s)] q_u",
+        "FHWA: q_b = 3 K_sp (1 + 0.4 L/B) q_u, with K_sp = (3 + c/B)/(10 √(1 + 300 δ/c))",
+        "Zhang–Einstein: q_b = 4.83 q_u^0.51",
+    ),
+)
+BOUNDS = Paragraph(
+    "The lower bounds put the strength q_m of Hoek and Brown's rock mass, at a reduced GSI, in "
+    "place of q_u. On the side, FHWA's is also times a jointing factor, Rowe–Armitage takes "
+    "Carter–Kulhawy's, and Horvath–Kenney has none. At the base, Carter–Kulhawy's keeps q_u and "
+    "takes the reduced m and s, and Zhang–Einstein's is 3 √q_m.",
+    ("kim",),
+    (
+        "m = m_i exp((GSI − 100)/28), and s = exp((GSI − 100)/9)",
+        "a = 1/2 + (exp(−GSI/15) − exp(−20/3))/6",
+        "q_m = q_u (m + 4s − a (m − 8s)) (m/4 + s)^(a − 1) / (2 (1 + a)(2 + a))",
+    ),
 )
 
 
@@ -61,7 +89,8 @@ def view(request: SocketRequest, results: Sequence[SocketResistance]) -> View:
         tables.append(_base_table(found.base))
         plots["socket-base"] = Plot("Base resistance", partial(_base, found.base))
     table = Table.of("Nominal resistance", equations, columns, answers=["Total (kN)"])
-    return View(_conclusion(found), table, basis, tables, plots, [METHOD], [_cores(request)])
+    method = [SIDE_METHOD] * bool(found.layers) + [BASE_METHOD] * bool(found.base) + [BOUNDS]
+    return View(_conclusion(found), table, basis, tables, plots, method, [_cores(request)])
 
 
 def _conclusion(found: SocketResistance) -> str:

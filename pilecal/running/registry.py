@@ -4,6 +4,7 @@ from pilecal.core.calculation import Calculation
 from pilecal.core.errors import InputError
 from pilecal.core.schema import suggestion
 from pilecal.factors import (
+    comparing,
     design,
     design_view,
     iteration,
@@ -52,6 +53,7 @@ _ROWS = (
         single.single_factor,
         single_view.factor,
         single.FACTOR_EXAMPLE,
+        compare=comparing.single,
     ),
     Calculation(
         "factors/shaft-base",
@@ -61,6 +63,7 @@ _ROWS = (
         pair.shaft_base_factors,
         pair_view.factors,
         pair.FACTORS_EXAMPLE,
+        compare=comparing.pair,
     ),
     Calculation(
         "factors/shaft-base/uniform",
@@ -71,6 +74,7 @@ _ROWS = (
         uniform_view.view,
         uniform.EXAMPLE,
         export=uniform_view.EXPORT,
+        compare=comparing.uniform,
     ),
     Calculation(
         "factors/shaft-base/iteration",
@@ -80,6 +84,7 @@ _ROWS = (
         iteration.iteration,
         iteration_view.view,
         iteration.EXAMPLE,
+        compare=comparing.iteration,
     ),
     Calculation(
         "factors/site",
@@ -89,6 +94,7 @@ _ROWS = (
         updating.site_factor,
         site_view.factor_view,
         updating.FACTOR_EXAMPLE,
+        compare=comparing.site,
         reader=site_reading.TESTS,
     ),
     Calculation(
@@ -108,6 +114,7 @@ _ROWS = (
         single.single_reliability,
         single_view.reliability,
         single.RELIABILITY_EXAMPLE,
+        compare=comparing.single,
     ),
     Calculation(
         "reliability/shaft-base",
@@ -117,6 +124,7 @@ _ROWS = (
         pair.shaft_base_reliability,
         pair_view.reliability,
         pair.RELIABILITY_EXAMPLE,
+        compare=comparing.pair,
     ),
     Calculation(
         "reliability/site",

@@ -41,7 +41,7 @@ def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
         return cautions_first(notices)
     points = {json.dumps(r["at"]): r.get("warning_codes") or [] for r in answer["results"]}
     counts = Counter(code for codes in points.values() for code in codes)
-    headings = _headings(calculation, answer["inputs"])
+    headings = swept_headings(calculation, answer["inputs"])
     distinct: dict[tuple[str, str], Notice] = {}
     for notice in notices:
         if not notice.message.endswith(MORE_ALIKE):
@@ -58,20 +58,20 @@ def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
     return found
 
 
-def _headings(calculation: Calculation, inputs: Json) -> dict[str, str]:
+def swept_headings(calculation: Calculation, inputs: Json) -> dict[str, str]:
     assert issubclass(calculation.request, Sweepable)
     return {path: calculation.request.heading(path, inputs) for path in inputs["sweep"]}
 
 
 def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: list[Json]) -> View:
-    headings = _headings(calculation, inputs)
+    headings = swept_headings(calculation, inputs)
     cases, start = [], 0
     for number, point in enumerate(sweep.points):
         own = results[start : start + point.result_count()]
         # The last point shows which of the facts under the table do not hold for all.
         if start < MOST_ROWS or number == len(sweep.points) - 1:
             view = calculation.view(point, [calculation.result(**result) for result in own])
-            cases.append(Case(_lead(own[0], headings), view))
+            cases.append(Case(lead_of(own[0]["at"], headings), view))
         start += len(own)
     view = side_by_side(_conclusion(results, headings, len(sweep.points)), cases)
     table = view.table
@@ -86,10 +86,10 @@ def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: lis
     return calculation.sweep_view(view, results, headings) if calculation.sweep_view else view
 
 
-def _lead(result: Json, headings: dict[str, str]) -> dict[str, str]:
+def lead_of(at: Json, headings: dict[str, str]) -> dict[str, str]:
     return {
         headings[path]: short(value_text(value), 80) or "(blank)"
-        for path, value in result["at"].items()
+        for path, value in at.items()
     }
 
 
@@ -108,7 +108,7 @@ def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> s
         spans.append(
             f"{label(name)} " + (f"is {low}" if low == high else f"runs from {low} to {high}")
         )
-    least = _lead(min(results, key=lambda result: result[names[0]]), headings)
+    least = lead_of(min(results, key=lambda result: result[names[0]])["at"], headings)
     where = ", ".join(f"{heading} = {value}" for heading, value in least.items())
     return (
         f"Over {points:,} cases{target}, {' and '.join(spans)}. "

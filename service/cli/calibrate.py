@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from service.cli.files import AsJson, Report, check_report, source
+from service.cli.files import AsJson, Checker, ComparePhi, Engineer, Project, Report, check_report, report_options, source
 
 
 def _option(panel: str, text: str) -> Any:
@@ -101,12 +101,17 @@ def calibrate(
         _option("File", "With curves: davisson (default), asce_20_96, chin or settlement_limit."),
     ] = None,
     report: Report = None,
+    project: Project = None,
+    engineer: Engineer = None,
+    checker: Checker = None,
+    compare_phi: ComparePhi = None,
     as_json: AsJson = False,
 ) -> None:
     """Calibrate every equation in a table of load tests. No server is needed."""
     from service.cli.equations import calibrate_all
 
     check_report(report, file)
+    options = report_options(report, as_json, project=project, engineer=engineer, checker=checker, compare_phi=compare_phi)
     request = _given(
         target_beta=target_beta or (None if target_pf else [2.33, 3.0]),
         target_pf=target_pf,
@@ -150,5 +155,5 @@ def calibrate(
         criterion=criterion,
     )
     done = calibrate_all(source(file), reading, equation, tests, request)
-    done.show("Load tests" if str(file) == "-" else file.name, report, as_json)
+    done.show("Load tests" if str(file) == "-" else file.name, report, as_json, options)
     raise typer.Exit(1 if done.refused else 0)

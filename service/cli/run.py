@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from pilecal.core.errors import InputError
-from service.cli.files import AsJson, Report, check_report, source
+from service.cli.files import AsJson, Checker, ComparePhi, Engineer, Project, Report, check_report, report_options, source
 
 
 def run(
@@ -41,6 +41,10 @@ def run(
     ] = None,
     as_json: AsJson = False,
     report: Report = None,
+    project: Project = None,
+    engineer: Engineer = None,
+    checker: Checker = None,
+    compare_phi: ComparePhi = None,
     example: Annotated[
         bool, typer.Option("--example", help="Print a request to start from.")
     ] = False,
@@ -48,6 +52,7 @@ def run(
     """Run any calculation. No server is needed."""
     from pilecal.library.calculating import plan_of
     from pilecal.reports.document import Document
+    from pilecal.running.comparing import require_comparable
     from pilecal.running.registry import find_calculation, listed
     from service.cli import printing
 
@@ -67,15 +72,18 @@ def run(
     if str(request) == str(table) == "-":
         raise InputError("Only one of the request and the table can be standard input.", "--table")
     check_report(report, request, table)
+    options = report_options(report, as_json, project=project, engineer=engineer, checker=checker, compare_phi=compare_phi)
+    if compare_phi is not None:
+        require_comparable(found, "--compare-phi")
     fields = _changed(_read(request) if request else {}, settings or [])
     (answer,) = printing.answers([plan_of(found.name, fields, source(table) if table else None)])
     document = Document(found.name, answer.model_dump(mode="json"))
     if report:
-        printing.write_report(document.page(), report)
+        printing.write_report(document.page(options), report)
     if as_json:
         printing.print_json(document.answer)
     else:
-        printing.print_page(document.page())
+        printing.print_page(document.page(options))
 
 
 def _read(path: Path) -> dict[str, Any]:

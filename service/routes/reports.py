@@ -4,18 +4,19 @@ The modules that draw and write are imported on first use: they would double the
 """
 
 import re
+from difflib import get_close_matches
 from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from pilecal.core.schema import Model, Text, field, suggestion
-from pilecal.reports.document import Document
+from pilecal.reports.document import Document, ReportOptions
 from pilecal.reports.html import POLICY, report
 from pilecal.store.database import NotFoundError
 from service import openapi
 from service.context import context
-from service.parsing import query
+from service.parsing import parse_parameters, query
 from service.problems import documented
 from service.routes.paging import Id, Page
 
@@ -61,10 +62,18 @@ def _file(document: Document, content: str | bytes, media_type: str, suffix: str
     return Response(content, headers=headers, media_type=media_type)
 
 
-@router.get("/report", summary="The calculation report, as one page", **_gives("text/html"))
+@router.get(
+    "/report",
+    summary="The calculation report, as one page",
+    openapi_extra={"parameters": openapi.parameters(ReportOptions)},
+    **_gives("text/html"),
+)
 def get_report(request: Request, id: Id) -> Response:
-    document = _document(request, id)
-    return _file(document, report(document.page()), "text/html", ".html")
+    given = [(name, value) for name, value in request.query_params.multi_items() if value]
+    # Version 1.0 took no parameters here, and passed over any that a link carried.
+    known = [pair for pair in given if get_close_matches(pair[0], ReportOptions.model_fields)]
+    options, document = parse_parameters(ReportOptions, known), _document(request, id)
+    return _file(document, report(document.page(options)), "text/html", ".html")
 
 
 @router.get(

@@ -35,8 +35,9 @@ OUTCOMES = {
 MODEL = Paragraph(
     "A pile's ln λ is its site's mean plus its own scatter, N(0, s²). The database's variance, "
     "less s², is that of the site's mean before testing. The tests update both by Bayes's "
-    "rule, and p_f = Σ w E Φ((ln Q − ln R − m)/√(t² + s²)) sums over what is then known, by "
-    "quadrature. Tests narrow the site's mean, but an untested pile keeps its scatter."
+    "rule. Then, with chance w, the site's mean is N(m, t²) and the scatter is s. E averages over "
+    "the load Q. Tests narrow the site's mean, but an untested pile keeps its scatter.",
+    equations=("p_f = Σ w E Φ((ln Q − ln R − m)/√(t² + s²))",),
 )
 GROUP = Paragraph(
     "A group fails when η times the summed capacity of its piles is under the summed load, or, if "
@@ -58,7 +59,7 @@ def of_site(
         appendix.append(_tests_table(request))
     if bias.fitted:
         appendix.append(bias_view.tests_table("The database", bias.fitted))
-    method = [shared.LIMIT_STATE, MODEL, *([GROUP] if request.group else [])]
+    method = [shared.LIMIT_STATE, *shared.of_loads(request.loads), MODEL, *([GROUP] if request.group else [])]
     lines = _assumed(request) | basis | shared.loads_basis(request.loads)
     return View(conclusion, table, lines, tables, plots, method, appendix)
 
