@@ -10,6 +10,7 @@ from pydantic import create_model
 from pilecal.core.calculation import Answer, Calculation, Result
 from pilecal.core.schema import Model, field
 from pilecal.store.metadata import Status
+from service.views import Shown
 
 _CALCULATION = "The route that made it, less /v1/."
 _RESULT = "Once it has succeeded, what an inline call would answer."
@@ -39,7 +40,8 @@ class Calibration(CalibrationEntry):
 @cache
 def answer_model(result: type[Result]) -> Any:
     base = Answer[result]  # type: ignore[valid-type]
-    return create_model(f"{result.__name__}Answer", __base__=base)
+    view = field("What the parameter `view` asked for.", None)
+    return create_model(f"{result.__name__}Answer", __base__=base, view=(Shown | None, view))
 
 
 def calibration_model(calculation: Calculation) -> type[Calibration]:

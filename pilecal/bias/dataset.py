@@ -1,6 +1,6 @@
 """A table of load tests, as it is stored: measured and predicted resistance, by equation."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -111,6 +111,7 @@ class Dataset(Model):
         group_by: str | None = None,
         group: str | None = None,
         cluster_by: str | None = None,
+        left_out: Container[str] = (),
     ) -> dict[str, Any]:
         """The fields of a resistance that stands for one equation's tests."""
         names = list(self.equations)
@@ -124,7 +125,8 @@ class Dataset(Model):
         tests = self.tests_in(equation, rows, cluster_by)
         doubts = self.equations[equation].warnings or []
         if cluster_by is None:
-            doubts = doubts + self.unclustered(equation, rows, group_by)
+            used = [at for at in rows if self.rows[at] not in left_out]
+            doubts = doubts + self.unclustered(equation, used, group_by)
         if group_by and group:
             doubts = doubts + self.ungrouped(group_by)
         origin = self.origin

@@ -8,6 +8,7 @@ from pilecal.bias import chance, clusters
 from pilecal.bias.clusters import ClusterFit
 from pilecal.bias.dataset import Dataset
 from pilecal.bias.fits import Fit, LogMoments, Sample
+from pilecal.bias.left_out import LeftOut
 from pilecal.bias.statistics import outliers
 from pilecal.bias.tests import Tests
 from pilecal.core.notices import Code, Notice
@@ -23,6 +24,10 @@ class FittedTests:
     trim_sigma: float | None = None
     asked_fit: Fit | None = None
     tail_fraction: float | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    """These are not among `tests`."""
+    given: Tests | None = None
+    """Where some are left out, all the tests."""
 
     @cached_property
     def dropped(self) -> list[int]:

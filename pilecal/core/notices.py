@@ -73,6 +73,7 @@ class Code(Enum):
     REPEATED_ROWS = _caution("A test may be entered twice")
     BIAS_TREND = _caution("The bias changes with the predicted resistance")
     FIT_CHANGED = _note("Stopped tests change the fit")
+    TESTS_LEFT_OUT = _note("Tests were left out, each for a stated reason")
     TRIMMED = _note("Trimming dropped tests")
     CENSORED_TESTS = _note("Some tests stopped before failure")
     APPROXIMATE_INTERVAL = _note("The interval is approximate")

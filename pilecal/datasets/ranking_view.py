@@ -1,40 +1,45 @@
 """The equations of one table side by side, the most efficient first."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
+from pilecal.bias.left_out import with_reasons
+from pilecal.core.calculation import Export, Json
 from pilecal.core.cases import Case, side_by_side
 from pilecal.core.view import View
 from pilecal.core.wording import factor, figures, in_words
+from pilecal.datasets.cases import Calibrated, Key
+from pilecal.datasets.ranking import RankedFactor, RankingRequest
 from pilecal.datasets.summary import TIE
 from pilecal.factors import single_view
 from pilecal.factors import uncertainty_view as uncertain
-from pilecal.factors.single import SingleFactor, SingleFactorRequest
+from pilecal.factors.single import SingleFactorRequest
 
 
-class Calibrated(NamedTuple):
-    equation: str
-    group: str | None
-    request: SingleFactorRequest
-    results: Sequence[SingleFactor]
+def view(request: RankingRequest, results: Sequence[RankedFactor]) -> View:
+    by_case: dict[Key, list[RankedFactor]] = {}
+    for result in results:
+        by_case.setdefault(Key(result.equation, result.group), []).append(result)
+    usable = request.prepared[0]
+    ranked = [Calibrated(key, usable[key], own) for key, own in by_case.items()]
+    found = of_cases(ranked, request.group_by)
+    if not request.left_out:
+        return found
+    return replace(found, basis=found.basis | {"Left out": with_reasons(request.left_out)})
 
-    @property
-    def strictest(self) -> SingleFactor:
-        return max(self.results, key=lambda result: result.target_beta)
 
-
-def view(ranked: Sequence[Calibrated], group_by: str | None) -> View:
+def of_cases(ranked: Sequence[Calibrated], group_by: str | None) -> View:
     cases = []
     for one in ranked:
-        lead = {"Equation": one.equation}
+        lead = {"Equation": one.key.equation}
         if group_by:
-            lead = {SingleFactorRequest.heading(group_by, {}): one.group or "(blank)"} | lead
+            lead = {SingleFactorRequest.heading(group_by, {}): one.key.group or "(blank)"} | lead
         cases.append(Case(lead, single_view.factor(one.request, one.results)))
     if len(cases) == 1:
         return side_by_side(cases[0].view.conclusion, cases)
-    groups = list(dict.fromkeys(one.group for one in ranked))
-    order = sorted(range(len(cases)), key=lambda at: groups.index(ranked[at].group))
-    best = [_best([one for one in ranked if one.group == group]) for group in groups[:6]]
+    groups = list(dict.fromkeys(one.key.group for one in ranked))
+    order = sorted(range(len(cases)), key=lambda at: groups.index(ranked[at].key.group))
+    best = [_best([one for one in ranked if one.key.group == group]) for group in groups[:6]]
     more = f" The table has {len(groups) - 6} more groups." if len(groups) > 6 else ""
     first = ranked[0].strictest
     conclusion = f"At β = {figures(first.target_beta)}, {'; '.join(best)}.{more} "
@@ -51,8 +56,8 @@ def _best(ranked: Sequence[Calibrated]) -> str:
     """Of one group."""
     top = max(one.strictest.efficiency for one in ranked)
     tied = [one for one in ranked if TIE * one.strictest.efficiency >= top]
-    place = "" if tied[0].group is None else f"in {tied[0].group or '(blank)'}, "
-    names, design = [one.equation for one in tied], tied[0].strictest.phi_predictive or 0.0
+    place = "" if tied[0].key.group is None else f"in {tied[0].key.group or '(blank)'}, "
+    names, design = [one.key.equation for one in tied], tied[0].strictest.phi_predictive or 0.0
     advice = f"design with the predictive φ = {factor(design)}"
     if design < uncertain.LEAST_USABLE:
         advice = "the tests are too few to design from"
@@ -62,3 +67,24 @@ def _best(ranked: Sequence[Calibrated]) -> str:
         return f"{place}{names[0]} is the most efficient equation: {advice}"
     who = "all the equations" if len(tied) == len(ranked) else in_words(names)
     return f"{place}{who} tie as the most efficient. By {names[0]}, {advice}"
+
+
+def _exported_inputs(inputs: Json) -> Json:
+    """The dataset as one table, with a row for each test of each equation."""
+    dataset, tests = inputs["dataset"], []
+    for equation, series in dataset["equations"].items():
+        columns = {name: series[name] for name in _PER_TEST if name in series}
+        columns |= {f"label.{name}": texts for name, texts in dataset["labels"].items()}
+        for at, row in enumerate(dataset["rows"]):
+            lead = {"equation": equation, "test": row, "unit": series.get("unit")}
+            tests.append(lead | {name: column[at] for name, column in columns.items()})
+    about = {name: dataset[name] for name in ("id", "origin") if name in dataset}
+    return inputs | {"dataset": about, "tests": tests}
+
+
+def _exported_result(_: Json, result: Json) -> Json:
+    return {name: result[name] for name in ("group", "rank", "equation") if name in result} | result
+
+
+_PER_TEST = ("measured", "predicted", "censored", "bound_ratios")
+EXPORT = Export(result=_exported_result, inputs=_exported_inputs)

@@ -67,20 +67,28 @@ def _proposed(data: bytes, options: Json) -> tuple[Layout, Opened]:
 
 
 def as_resistances(model: type[Request], file_name: str | None) -> Reader | None:
-    """A reader that makes a table the dataset of each resistance that is not otherwise given."""
+    """A reader that makes a table the dataset of each resistance that is not otherwise given.
+
+    A request with a `dataset` of its own takes the table there.
+    """
+    is_whole = "dataset" in model.model_fields
     parts = [name for name, known in model.model_fields.items() if known.annotation is Resistance]
 
     def read(files: Files, fields: Json) -> TableFields:
         options = {key: fields[key] for key in DatasetOptions.model_fields if key in fields}
         request = {key: value for key, value in fields.items() if key not in options}
         dataset, reading, _ = read_dataset(files["file"], file_name, options)
+        if is_whole and "dataset" in request:
+            raise InputError("The table would not be used. Remove one of the two.", "/dataset")
+        if is_whole:
+            return TableFields(request | {"dataset": dataset}, reading, [], [])
         bare = [part for part in parts if _is_bare(request.get(part, {}))]
         if not bare:
             raise InputError("The table would not be used. Remove one of the two.", f"/{parts[0]}")
         filled = {part: request.get(part, {}) | {"dataset": dataset} for part in bare}
         return TableFields(request | filled, reading, [], [])  # the dataset carries its own
 
-    return Reader(read, preview_dataset, DatasetOptions) if parts else None
+    return Reader(read, preview_dataset, DatasetOptions) if parts or is_whole else None
 
 
 def _is_bare(resistance: Any) -> bool:

@@ -1,6 +1,6 @@
 """What a view shows of a bias: a line of its statistics, its tests, and their plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from pilecal import catalogue
 from pilecal.bias.fitted import Bias, FittedTests
+from pilecal.bias.left_out import with_reasons
 from pilecal.core.plot import GREY, Plot, logarithmic
 from pilecal.core.view import Table
 from pilecal.core.wording import figures, fixed, short
@@ -38,14 +39,29 @@ def described(bias: Bias) -> str:
     return f"{text} ({bias.equation})." if bias.equation else f"{text}."
 
 
+def left_out_basis(biases: Mapping[str, Bias]) -> dict[str, str]:
+    lines = {
+        part: with_reasons(bias.fitted.left_out)
+        for part, bias in biases.items()
+        if bias.fitted and bias.fitted.left_out
+    }
+    if len(biases) > 1:
+        lines = {part: f"Of the {part}, {line}" for part, line in lines.items()}
+    return {"Left out": " ".join(lines.values())} if lines else {}
+
+
 def tests_table(title: str, fitted: FittedTests) -> Table:
-    tests, dropped = fitted.tests, set(fitted.dropped)
+    tests, reasons = fitted.given or fitted.tests, {one.test: one.reason for one in fitted.left_out}
+    rest = [at for at in range(len(tests.values)) if tests.row(at) not in reasons]
+    dropped = {rest[at] for at in fitted.dropped}
     unit = f" ({short(tests.unit, 12)})" if tests.unit else ""
 
     def resistance(at: int, bias: float) -> str:
         return figures(bias * tests.predicted[at], 4) if tests.predicted else ""
 
     def remark(at: int) -> str:
+        if reason := reasons.get(tests.row(at)):
+            return f"Left out: {reason}"
         if at in dropped:
             return "Left out by trimming"
         return "Stopped before failure" if tests.censored[at] else ""

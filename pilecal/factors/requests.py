@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from pilecal.bias.fitted import Bias
 from pilecal.core import limits
-from pilecal.core.calculation import Sweepable
+from pilecal.core.calculation import Request, Sweepable
 from pilecal.core.errors import InputError
 from pilecal.core.schema import field, number, one_or_more, within
 from pilecal.core.wording import capitalised
@@ -41,7 +41,7 @@ class Target(NamedTuple):
     pf: float
 
 
-class Targeted(Sweepable):
+class Targets(Request):
     target_beta: Annotated[list[Beta] | None, one_or_more(Beta)] = field(
         "Target reliability index, or several. From 0.5 to 6.",
         None,
@@ -69,6 +69,10 @@ class Targeted(Sweepable):
 
     def result_count(self) -> int:
         return len(self.target_beta or self.target_pf or [])
+
+
+class Targeted(Targets, Sweepable):
+    pass
 
 
 def new_seed() -> int:

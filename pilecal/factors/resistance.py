@@ -1,6 +1,8 @@
 """The resistance of a request: statistics, a list of biases, or an equation of a dataset."""
 
+from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 
@@ -12,6 +14,7 @@ from pilecal.bias.clusters import numbered
 from pilecal.bias.dataset import Dataset, Positive, per_test
 from pilecal.bias.fits import FEWEST_IN_TAIL, Fit, LogMoments
 from pilecal.bias.fitted import Bias, FittedTests
+from pilecal.bias.left_out import LeftOut, check_names, left_out_field, with_reasons
 from pilecal.bias.sharing import cluster_names
 from pilecal.bias.statistics import FEWEST_TESTS
 from pilecal.bias.tests import Tests, sample_size
@@ -86,6 +89,8 @@ class _Forms(Model):
 class Resistance(Fitting, _Forms):
     """Give `bias` and `cov`, or `values`, or a `dataset` and its `equation`, or a `name`."""
 
+    left_out: list[LeftOut] | None = left_out_field()
+
     @model_validator(mode="after")
     def _resolves(self) -> Self:
         _ = self.resolved  # here, so that its faults point into this part of the request
@@ -118,7 +123,11 @@ def resolve(sent: Resistance) -> Bias:
         if count:
             moments = LogMoments(lognormal.mu, lognormal.sigma, count)
     else:
-        fitted = _fit(given, "/values" if sent.dataset is None else "/dataset")
+        every = _tests(given)
+        if sent.dataset is None and given.left_out:
+            check_names(given.left_out, [every.row(at) for at in range(len(every.values))])
+        given = _remaining(given, every)
+        fitted = _fit(given, "/values" if sent.dataset is None else "/dataset", every)
         lognormal, count, moments = fitted.lognormal, len(fitted.kept), fitted.sample.log_moments()
     bound = _bound(given, lognormal)
     messages = sample_size(moments.failures) if moments else {}
@@ -154,7 +163,8 @@ def _check_form(sent: Resistance) -> None:
     if stated and (sent.bias is None or sent.cov is None):
         raise InputError("Give both bias and cov.", "/cov" if sent.bias else "/bias")
     if sent.values is None and sent.dataset is None:
-        refuse(_NEED_TESTS, "This needs the tests themselves: values or a dataset.")
+        needing = (*_NEED_TESTS, "left_out") if sent.left_out else _NEED_TESTS
+        refuse(needing, "This needs the tests themselves: values or a dataset.")
     else:
         refuse(("count",), "The tests are counted for you. Remove count.")
     if sent.values is not None and sent.clusters is None:
@@ -163,6 +173,8 @@ def _check_form(sent: Resistance) -> None:
         raise InputError("Only the service knows ids. Pass the dataset itself.", "/dataset")
     if sent.dataset:
         refuse((*_PER_TEST, "origin"), "This goes with values. A dataset has its own.")
+    if sent.dataset and sent.left_out:
+        check_names(sent.left_out, sent.dataset.rows)
 
 
 def _written_out(sent: Resistance) -> Resistance:
@@ -175,7 +187,12 @@ def _written_out(sent: Resistance) -> Resistance:
         fields = {"bias": entry["bias"], "cov": entry["cov"], "equation": sent.name, "name": None}
         return sent.model_copy(update=fields | {"count": sent.count or entry.get("count")})
     if isinstance(sent.dataset, Dataset):
-        fields = sent.dataset.tests(sent.equation, sent.group_by, sent.group, sent.cluster_by)
+        names = {one.test for one in sent.left_out or []}
+        fields = sent.dataset.tests(
+            sent.equation, sent.group_by, sent.group, sent.cluster_by, names
+        )
+        own = names.intersection(fields["rows"])  # the others are of another group or equation
+        fields["left_out"] = [one for one in sent.left_out or [] if one.test in own] or None
         if sent.lower_bound is None:  # a bound raises φ, so it is never applied unasked
             del fields["bound_ratios"]
         return sent.model_copy(update=fields | dict.fromkeys(("dataset", "group_by", "group")))
@@ -184,7 +201,7 @@ def _written_out(sent: Resistance) -> Resistance:
     return sent
 
 
-def _fit(given: Resistance, origin: str) -> FittedTests:
+def _tests(given: Resistance) -> Tests:
     values = given.values or []
     for name in _PER_TEST:
         column = getattr(given, name)
@@ -195,10 +212,30 @@ def _fit(given: Resistance, origin: str) -> FittedTests:
     if given.clusters is not None:
         rows = [tests.row(at) for at in range(len(values))]
         tests = tests._replace(clusters=cluster_names(given.clusters, rows))
-    fitted = FittedTests(tests, given.trim_sigma, given.fit, given.tail_fraction)
+    return tests
+
+
+def _remaining(given: Resistance, every: Tests) -> Resistance:
+    """As if the tests that are left out had never been given. The rest keep their names."""
+    if not given.left_out:
+        return given
+    gone, rows = {one.test for one in given.left_out}, map(every.row, range(len(every.values)))
+    named = given.model_copy(update={"rows": list(rows)})
+    stay = [name not in gone for name in named.rows or []]
+    columns = {name: getattr(named, name) for name in ("values", *_PER_TEST)}
+    return given.model_copy(
+        update={name: own and list(compress(own, stay)) for name, own in columns.items()}
+    )
+
+
+def _fit(given: Resistance, origin: str, every: Tests) -> FittedTests:
+    fitted = FittedTests(every, given.trim_sigma, given.fit, given.tail_fraction)
+    if given.left_out:
+        fitted = replace(fitted, tests=_tests(given), left_out=tuple(given.left_out), given=every)
     if (failures := fitted.sample.failures) < FEWEST_TESTS:
+        rest = " besides those left out" if given.left_out else ""
         raise InputError(
-            f"At least {FEWEST_TESTS} tests to failure are needed, and there are {failures}.",
+            f"At least {FEWEST_TESTS} tests to failure are needed, and there are {failures}{rest}.",
             origin,
         )
     if fitted.fit not in fitted.sample.fits:
@@ -261,6 +298,8 @@ def _bound(given: Resistance, lognormal: Lognormal) -> float:
 
 def _about_tests(given: Resistance, fitted: FittedTests, bound: float) -> dict[Code, str]:
     tests, found = fitted.tests, {}
+    if fitted.left_out:
+        found[Code.TESTS_LEFT_OUT] = f"Left out as asked: {with_reasons(fitted.left_out)}"
     if fitted.dropped:
         dropped = tests.describe(fitted.dropped)
         found[Code.TRIMMED] = f"Trimming at {given.trim_sigma:g} sigma dropped {dropped}."

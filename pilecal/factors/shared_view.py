@@ -88,6 +88,7 @@ def of_biases(
     origins = [bias.origin.described() for bias in biases.values() if bias.origin]
     if origins:
         lines["File"] = "; ".join(dict.fromkeys(origins))
+    lines |= bias_view.left_out_basis(biases)
     of_tests: dict[str, Plot] = {}
     appendix = []
     for part, bias in biases.items():

@@ -3,6 +3,7 @@
 from typing import Any, Literal, overload
 
 from pilecal.core.calculation import Json
+from pilecal.datasets.ranking import RankedFactor
 from pilecal.datasets.reader import as_resistances
 from pilecal.factors.design import FactoredResistance
 from pilecal.factors.iteration import Iteration
@@ -44,6 +45,10 @@ def plan_of(calculation: str, request: Any, table: _Table = None) -> Plan:
 def calculate(
     calculation: Literal["factors/single"], request: Json, *, table: _Table = None
 ) -> Answer[SingleFactor]: ...
+@overload
+def calculate(
+    calculation: Literal["factors/ranking"], request: Json, *, table: _Table = None
+) -> Answer[RankedFactor]: ...
 @overload
 def calculate(
     calculation: Literal["factors/shaft-base"], request: Json, *, table: _Table = None

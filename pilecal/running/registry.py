@@ -3,6 +3,7 @@
 from pilecal.core.calculation import Calculation
 from pilecal.core.errors import InputError
 from pilecal.core.schema import suggestion
+from pilecal.datasets import ranking, ranking_view
 from pilecal.factors import (
     design,
     design_view,
@@ -52,6 +53,16 @@ _ROWS = (
         single.single_factor,
         single_view.factor,
         single.FACTOR_EXAMPLE,
+    ),
+    Calculation(
+        "factors/ranking",
+        "Resistance factors of a dataset's equations, ranked",
+        ranking.RankingRequest,
+        ranking.RankedFactor,
+        ranking.ranking,
+        ranking_view.view,
+        ranking.EXAMPLE,
+        export=ranking_view.EXPORT,
     ),
     Calculation(
         "factors/shaft-base",

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
-from pilecal.core.calculation import Calculation, Json, Sweepable
+from pilecal.core.calculation import Calculation, Json, Request, Sweepable
 from pilecal.core.cases import Case, cautions_first, gist, side_by_side
 from pilecal.core.notices import Notice
 from pilecal.core.plot import Plot
@@ -21,17 +21,18 @@ from pilecal.running.sweep import Sweep
 _PLACE = re.compile(r"^At [\w.]+ = .*?(?: and \d+ more)?: (?=[A-Z'φβ]|phi)")
 
 
-def view_of(calculation: Calculation, answer: Json) -> View:
-    view = _view(calculation, answer["inputs"], answer["results"])
+def view_of(calculation: Calculation, answer: Json, request: Request | None = None) -> View:
+    """`request` saves reading `inputs` again, where it is still at hand."""
+    view = _view(calculation, answer["inputs"], answer["results"], request)
     files = [Origin(**origin).described() for origin in answer.get("origins", [])]
     return replace(view, basis=view.basis | {"File": "; ".join(files)}) if files else view
 
 
-def _view(calculation: Calculation, inputs: Json, results: list[Json]) -> View:
+def _view(calculation: Calculation, inputs: Json, results: list[Json], request: Request | None) -> View:
     if "sweep" in inputs and issubclass(calculation.request, Sweepable):
         return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
     typed = [calculation.result(**result) for result in results]
-    return calculation.view(validate(calculation.request, inputs), typed)
+    return calculation.view(request or validate(calculation.request, inputs), typed)
 
 
 def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:

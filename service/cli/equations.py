@@ -2,19 +2,17 @@
 
 import re
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from pilecal import __version__
 from pilecal.bias.fits import Fit
 from pilecal.core.calculation import Answer, Json
-from pilecal.core.cases import cautions_first, said_once
+from pilecal.core.cases import cautions_first
 from pilecal.core.errors import InputError
-from pilecal.core.notices import Code
 from pilecal.core.wording import printable
-from pilecal.datasets import ranking_view
-from pilecal.datasets.ranking_view import Calibrated
+from pilecal.datasets import cases, ranking_view
+from pilecal.datasets.cases import Calibrated, Key
 from pilecal.datasets.reader import Upload
 from pilecal.datasets.roles import DatasetOptions
 from pilecal.factors.requests import new_seed
@@ -26,12 +24,6 @@ from pilecal.running.plan import Plan
 from service.cli import printing
 
 _SETTING = re.compile(rf"\b({'|'.join(DatasetOptions.model_fields)})=([^\s,]*[^\s,.])")
-_Key = tuple[str, str | None]
-"""An equation, and a group."""
-
-
-def _name(equation: str, group: str | None) -> str:
-    return equation if group is None else f"{equation}, {group or '(blank)'}"
 
 
 def _for_a_screen(page: Page) -> Page:
@@ -52,9 +44,10 @@ def _for_a_screen(page: Page) -> Page:
 class Ranking(NamedTuple):
     upload: Upload
     group_by: str | None
-    ranked: list[tuple[Calibrated, Answer[Any]]]
+    ranked: list[Calibrated]
     """The most efficient first."""
-    refused: dict[str, str]
+    answers: dict[Key, Answer[Any]]
+    refused: dict[Key, str]
 
     def show(self, title: str, report: Path | None, as_json: bool) -> None:
         if report and self.ranked:
@@ -64,75 +57,60 @@ class Ranking(NamedTuple):
         elif self.ranked:
             printing.print_page(_for_a_screen(self._page(title)))
         else:
-            for name, reason in self.refused.items():
-                print(printable(f"Error, {name}: {reason}"))
-
-    def _answers(self) -> dict[str, Answer[Any]]:
-        return {_name(one.equation, one.group): answer for one, answer in self.ranked}
+            for key, reason in self.refused.items():
+                print(printable(f"Error, {key.name}: {reason}"))
 
     def _json(self) -> Json:
-        answers = self._answers().items()
         return {
-            "equations": [{"name": name} | a.model_dump(mode="json") for name, a in answers],
-            "refused": self.refused,
+            "equations": [
+                {"name": one.key.name} | self.answers[one.key].model_dump(mode="json")
+                for one in self.ranked
+            ],
+            "refused": {key.name: reason for key, reason in self.refused.items()},
             "warnings": [notice.model_dump() for notice in self.upload.warnings],
             "reading": self.upload.reading.model_dump(),
         }
 
     def _page(self, title: str) -> Page:
-        warnings = [
-            Code.NO_FACTOR.notice(f"{n} gives no φ. {why}") for n, why in self.refused.items()
-        ]
-        warnings += self.upload.warnings
-        warnings += said_once(
-            {
-                name: [n for n in answer.warnings if n not in self.upload.warnings]
-                for name, answer in self._answers().items()
-            }
-        )
-        view = ranking_view.view([one for one, _ in self.ranked], self.group_by)
+        by_case = {one.key: self.answers[one.key].warnings for one in self.ranked}
+        warnings = cases.warnings_of(by_case, self.refused, self.upload.warnings)
+        view = ranking_view.of_cases(self.ranked, self.group_by)
         return Page(title, [f"pilecal {__version__}"], view, cautions_first(warnings))
 
 
 def calibrate_all(
     file: TableLike, reading: Json, equations: list[str] | None, tests: Json, request: Json
 ) -> Ranking:
+    shared = {"seed": new_seed()} | request
+
+    def build(resistance: Json) -> Plan:
+        return Plan("factors/single", shared | {"resistance": resistance})
+
     try:
         upload = read_dataset(file, **reading)
-        names = equations or list(upload.dataset.equations)
-        plans, refused = _plans(upload, names, tests, {"seed": new_seed()} | request)
+        keys = cases.keys_of(upload.dataset, equations, tests.get("group_by"))
+        plans, faults = cases.prepare(upload.dataset, keys, tests, build, _own_faults(tests))
     except InputError as error:
         raise _in_flags(error) from None
-    ranked = []
-    for (key, plan), answer in zip(plans.items(), printing.answers([*plans.values()]), strict=True):
+    answers = dict(zip(plans, printing.answers([*plans.values()]), strict=True))
+    found = []
+    for key, plan in plans.items():
         (point,) = plan.points
         assert isinstance(point, SingleFactorRequest)
-        ranked.append((Calibrated(*key, point, answer.results), answer))
-    ranked.sort(key=lambda pair: -pair[1].results[-1].efficiency)
-    return Ranking(upload, tests.get("group_by"), ranked, refused)
+        found.append(Calibrated(key, point, answers[key].results))
+    refused = {key: error.faults[0][1] for key, error in faults.items()}
+    ranked = cases.most_efficient_first(found)
+    return Ranking(upload, tests.get("group_by"), ranked, answers, refused)
 
 
-def _plans(
-    upload: Upload, names: list[str], tests: Json, request: Json
-) -> tuple[dict[_Key, Plan], dict[str, str]]:
-    """An equation whose own tests are unusable is reported, and does not stop the others."""
-    plans: dict[_Key, Plan] = {}
-    refused = {}
-    groups = [*upload.dataset.groups(tests["group_by"])] if "group_by" in tests else [None]
-    of_the_tests = ["/resistance/dataset"]
+def _own_faults(tests: Json) -> list[str]:
+    """The fields whose faults lie with one equation's tests. A misspelt flag is no such fault."""
+    fields = ["dataset"]
     if tests.get("fit") in get_args(Fit):
-        of_the_tests.append("/resistance/fit")
+        fields.append("fit")
     if tests.get("lower_bound") in ("least", "mean"):
-        of_the_tests.append("/resistance/lower_bound")
-    for equation, group in product(names, groups):
-        resistance = {"dataset": upload.dataset, "equation": equation, "group": group} | tests
-        try:
-            plans[equation, group] = Plan("factors/single", request | {"resistance": resistance})
-        except InputError as error:
-            if any(pointer not in of_the_tests for pointer, _ in error.faults):
-                raise
-            refused[_name(equation, group)] = error.faults[0][1]
-    return plans, refused
+        fields.append("lower_bound")
+    return fields
 
 
 def _in_flags(error: InputError) -> InputError:

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
+from pydantic_core import to_json
 
 from pilecal.core.calculation import Calculation, Files
 from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, field
+from pilecal.reports import screen
 from pilecal.reports.document import Document
 from pilecal.running.plan import Plan
 from pilecal.running.registry import CALCULATIONS
@@ -35,6 +37,7 @@ from service.parsing import (
 from service.problems import documented
 from service.routes.calibrations import present
 from service.typed import answer_model, calibration_model
+from service.views import Part, shown, view_field
 
 _Endpoint = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -63,6 +66,7 @@ IDEMPOTENCY_KEY = {
 class StoreQuery(Model):
     store: bool = field("Store a fast calculation too. A job is always stored.", False)
     name: Name | None = field("A name to store it under. Alone, it stores nothing.", None)
+    view: Part | None = view_field("an answer that is neither stored nor a job")
 
 
 _NO_OPTIONS = StoreQuery()
@@ -122,9 +126,12 @@ def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) 
     if plan.is_job:
         return _stored(_queue(parts, plan, options.name, idempotency))
     answer = plan.answer()
-    if not options.store:
+    if not (options.store or options.view):
         return _json(answer)
     result = answer.model_dump(mode="json")
+    if options.view and not options.store:
+        view = shown(screen.fresh(plan, result), options.view)
+        return Response(to_json(result | {"view": view}), media_type="application/json")
     return _stored(
         calibrations.add(name, options.name, plan.inputs, result=result, idempotency=idempotency)
     )
@@ -163,7 +170,7 @@ async def _from_json(
     small = len(body) <= SMALL_BYTES
     fields = parse_json(body) if small else await run_in_threadpool(parse_json, body)
     plan = None
-    if small and not (options.store or key) and is_self_contained(fields):
+    if small and not (options.store or options.view or key) and is_self_contained(fields):
         plan = Plan(name, fields)
         if not plan.is_job and plan.seconds <= QUICK_SECONDS:
             return _json(plan.answer())

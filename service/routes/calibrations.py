@@ -7,6 +7,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from pilecal.core.schema import Model, field, number
+from pilecal.reports.document import Document
 from pilecal.running.registry import CALCULATIONS, find_calculation
 from pilecal.store.database import Record
 from pilecal.store.metadata import UNFINISHED, Status
@@ -16,6 +17,7 @@ from service.parsing import Name, query
 from service.problems import documented
 from service.routes.paging import Id, Page, PageQuery, link
 from service.typed import Calibration, CalibrationEntry, calibration_model
+from service.views import Part, shown, view_field
 
 router = APIRouter(prefix="/calibrations", tags=["Calibrations"])
 MISSING = documented(not_found="There is no such calibration.")
@@ -26,6 +28,13 @@ def _with_progress(record: Record) -> Record:
     steps = record["chunks_total"] + 1  # the last one merges the others
     done = steps if record["status"] == "succeeded" else record["chunks_done"]
     return record | {"progress": done / steps}
+
+
+def _with_view(record: Record, part: Part | None) -> Record:
+    if part is None or record["status"] != "succeeded":
+        return record
+    view = shown(Document(record["calculation"], record["result"]), part)
+    return record | {"result": record["result"] | {"view": view}}
 
 
 def present(record: Record, status: int = 200, headers: dict[str, str] | None = None) -> Response:
@@ -45,6 +54,7 @@ class ListQuery(PageQuery):
 
 class WaitQuery(Model):
     wait: float = number("Seconds to wait for the job to end before answering.", 0, 3600, 0)
+    view: Part | None = view_field("the `result`, once there is one")
 
 
 @router.get(
@@ -68,14 +78,14 @@ def list_calibrations(request: Request) -> Page[CalibrationEntry]:
 )
 async def get_calibration(request: Request, id: Id) -> Response:
     parts = context(request)
-    get = parts.store.calibrations.get
-    deadline, pause = time.monotonic() + query(request, WaitQuery).wait, 0.02
+    get, asked = parts.store.calibrations.get, query(request, WaitQuery)
+    deadline, pause = time.monotonic() + asked.wait, 0.02
     while (left := deadline - time.monotonic()) > 0 and not parts.stopping.is_set():
         status = (await run_in_threadpool(get, id, "status"))["status"]
         if status not in UNFINISHED or await request.is_disconnected():
             break
         await asyncio.sleep(min(pause := min(1.5 * pause, 0.25), left))
-    return await run_in_threadpool(lambda: present(get(id)))
+    return await run_in_threadpool(lambda: present(_with_view(get(id), asked.view)))
 
 
 @router.post(
