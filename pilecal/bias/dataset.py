@@ -146,6 +146,10 @@ class Dataset(Model):
         others = {name: column for name, column in self.labels.items() if slug(name) != own}
         return unclustered({name: [column[at] for at in used] for name, column in others.items()})
 
+    def rows_with(self, equation: str, group_by: str | None, group: str | None) -> list[int]:
+        """The row of each of the tests that `tests` gives."""
+        return list(self._ratios(equation, self._rows_of(group_by, group)))
+
     def _ratios(self, equation: str, rows: Sequence[int]) -> dict[int, float]:
         series = self.equations[equation]
         return {

@@ -169,8 +169,8 @@ class Calculation:
     """The plot that answers `Accept: image/png`."""
     sweep_view: Callable[[View, list[Json], dict[str, str]], View] | None = None
     """Betters the usual view of a sweep, given its results and the swept fields' headings."""
-    compare: Callable[[Any, float], list[Trial]] | None = None
-    """What a given φ achieves on each case of a request."""
+    compare: Callable[[Any, Any, float], list[Trial]] | None = None
+    """What a given φ achieves on each case of a request and its results."""
 
 
 R = TypeVar("R", bound=Result)

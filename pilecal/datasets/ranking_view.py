@@ -6,35 +6,40 @@ from dataclasses import replace
 from pilecal.bias.left_out import with_reasons
 from pilecal.core.calculation import Export, Json
 from pilecal.core.cases import Case, side_by_side
+from pilecal.core.comparison import Trial
 from pilecal.core.view import View
-from pilecal.core.wording import factor, figures, in_words
+from pilecal.core.wording import capitalised, factor, figures, fixed, in_words
+from pilecal.datasets import appendix_view
 from pilecal.datasets.cases import Calibrated, Key
 from pilecal.datasets.ranking import RankedFactor, RankingRequest
 from pilecal.datasets.summary import TIE
-from pilecal.factors import single_view
+from pilecal.factors import bias_view, comparing, single_view
 from pilecal.factors import uncertainty_view as uncertain
 from pilecal.factors.single import SingleFactorRequest
 
 
-def view(request: RankingRequest, results: Sequence[RankedFactor]) -> View:
+def _ranked(request: RankingRequest, results: Sequence[RankedFactor]) -> list[Calibrated]:
     by_case: dict[Key, list[RankedFactor]] = {}
     for result in results:
         by_case.setdefault(Key(result.equation, result.group), []).append(result)
     usable = request.prepared[0]
-    ranked = [Calibrated(key, usable[key], own) for key, own in by_case.items()]
-    found = of_cases(ranked, request.group_by)
+    return [Calibrated(key, usable[key], own) for key, own in by_case.items()]
+
+
+def view(request: RankingRequest, results: Sequence[RankedFactor]) -> View:
+    found = of_cases(_ranked(request, results), request.group_by)
     if not request.left_out:
         return found
-    return replace(found, basis=found.basis | {"Left out": with_reasons(request.left_out)})
+    file = {"File": found.basis["File"]} if "File" in found.basis else {}
+    rest = {name: line for name, line in found.basis.items() if name != "Left out"}
+    return replace(found, basis=file | {"Left out": with_reasons(request.left_out)} | rest)
 
 
 def of_cases(ranked: Sequence[Calibrated], group_by: str | None) -> View:
-    cases = []
-    for one in ranked:
-        lead = {"Equation": one.key.equation}
-        if group_by:
-            lead = {SingleFactorRequest.heading(group_by, {}): one.key.group or "(blank)"} | lead
-        cases.append(Case(lead, single_view.factor(one.request, one.results)))
+    cases = [
+        Case(_lead(one.key, group_by), single_view.factor(one.request, one.results))
+        for one in ranked
+    ]
     if len(cases) == 1:
         return side_by_side(cases[0].view.conclusion, cases)
     groups = list(dict.fromkeys(one.key.group for one in ranked))
@@ -49,7 +54,53 @@ def of_cases(ranked: Sequence[Calibrated], group_by: str | None) -> View:
         )
     else:
         conclusion += "Unlike the φ that codes calibrate, these allow for how few the tests are."
-    return side_by_side(conclusion, [cases[at] for at in order])
+    found = side_by_side(conclusion, [cases[at] for at in order])
+    appendix = appendix_view.tables(ranked, _heading(group_by) if group_by else "")
+    return replace(found, basis=_basis(ranked, found.basis), appendix=appendix)
+
+
+def _heading(group_by: str) -> str:
+    heading = SingleFactorRequest.heading(group_by, {})
+    return "Group" if heading == "Equation" else heading
+
+
+def _lead(key: Key, group_by: str | None) -> dict[str, str]:
+    group = {_heading(group_by): key.group or "(blank)"} if group_by else {}
+    return group | {"Equation": key.equation}
+
+
+def _basis(ranked: Sequence[Calibrated], shared: dict[str, str]) -> dict[str, str]:
+    """With what the cases do not share, which their view side by side leaves out."""
+    fitted = {one.key.name: own for one in ranked if (own := one.request.bias.fitted)}
+    fits: dict[str, list[str]] = {}
+    for name, own in fitted.items():
+        fits.setdefault(bias_view.FITS[own.fit], []).append(name)
+    ways = [fit if len(fits) == 1 else f"{fit} ({'; '.join(names)})" for fit, names in fits.items()]
+    resistance = ranked[0].request.resistance
+    lines = {name: shared[name] for name in ("File", "Left out") if name in shared}
+    if resistance.trim_sigma:
+        lines["Trimmed"] = capitalised(bias_view.trimming(fitted))
+    lines["Tests"] = f"Fitted by {' or '.join(ways)}, and " + (
+        f"clustered by {resistance.cluster_by}." if resistance.cluster_by else "taken as independent."
+    )
+    if resistance.lower_bound is not None:
+        bounds = [f"{fixed(one.request.bias.bound)} for {one.key.name}" for one in ranked]
+        lines["Lower bound"] = f"{'; '.join(bounds)}."
+    return lines | {name: line for name, line in shared.items() if name not in lines}
+
+
+def trials(ranked: Sequence[Calibrated], group_by: str | None, phi: float) -> list[Trial]:
+    """A given factor on each case, group by group."""
+    groups = list(dict.fromkeys(one.key.group for one in ranked))
+    return [
+        trial._replace(lead=_lead(one.key, group_by))
+        for one in sorted(ranked, key=lambda one: groups.index(one.key.group))
+        for trial in comparing.single(one.request, one.results, phi)
+    ]
+
+
+def compare(request: RankingRequest, results: Sequence[RankedFactor], phi: float) -> list[Trial]:
+    return trials(_ranked(request, results), request.group_by, phi)
 
 
 def _best(ranked: Sequence[Calibrated]) -> str:

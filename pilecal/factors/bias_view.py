@@ -11,13 +11,13 @@ from pilecal.bias.fitted import Bias, FittedTests
 from pilecal.bias.left_out import with_reasons
 from pilecal.core.plot import GREY, Plot, logarithmic
 from pilecal.core.view import Table
-from pilecal.core.wording import figures, fixed, short
+from pilecal.core.wording import capitalised, figures, fixed, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_POINTS = 2000
-_FITS = {
+FITS = {
     "moments": "their mean and V",
     "likelihood": "maximum likelihood",
     "tail": "the lowest tests",
@@ -31,7 +31,7 @@ def described(bias: Bias) -> str:
     if labels := bias.cluster_labels:
         text += f" in {len(set(labels)):,} clusters"
     if bias.fitted:
-        text += f", fitted by {_FITS[bias.fitted.fit]}"
+        text += f", fitted by {FITS[bias.fitted.fit]}"
     if bias.is_bounded:
         text += f", with a lower bound of {fixed(bias.bound)}"
     if published := catalogue.entries("bias-statistics").get(bias.equation or ""):
@@ -40,24 +40,33 @@ def described(bias: Bias) -> str:
 
 
 def left_out_basis(biases: Mapping[str, Bias]) -> dict[str, str]:
-    lines = {
-        part: with_reasons(bias.fitted.left_out)
-        for part, bias in biases.items()
-        if bias.fitted and bias.fitted.left_out
-    }
-    if len(biases) > 1:
-        lines = {part: f"Of the {part}, {line}" for part, line in lines.items()}
-    return {"Left out": " ".join(lines.values())} if lines else {}
+    left_out, trimmed = [], []
+    for part, bias in biases.items():
+        whose = f"Of the {part}, " if len(biases) > 1 else ""
+        if bias.fitted and bias.fitted.left_out:
+            left_out.append(whose + with_reasons(bias.fitted.left_out))
+        if bias.fitted and bias.fitted.trim_sigma:
+            trimmed.append(capitalised(whose + trimming({"": bias.fitted})))
+    lines = {"Left out": " ".join(left_out), "Trimmed": " ".join(trimmed)}
+    return {name: line for name, line in lines.items() if line}
 
 
-def tests_table(title: str, fitted: FittedTests) -> Table:
+def trimming(by_case: Mapping[str, FittedTests]) -> str:
+    """The rule that the cases share, and the tests that it dropped."""
+    sigma = next(iter(by_case.values())).trim_sigma
+    dropped = [
+        (f"for {case}, " if case else "") + fitted.tests.describe(fitted.dropped)
+        for case, fitted in by_case.items()
+        if fitted.dropped
+    ]
+    return f"tests over {sigma:g} standard deviations from the mean: {'; '.join(dropped) or 'none'}."
+
+
+def remarks(fitted: FittedTests) -> list[str]:
+    """On each of the tests that were given."""
     tests, reasons = fitted.given or fitted.tests, {one.test: one.reason for one in fitted.left_out}
     rest = [at for at in range(len(tests.values)) if tests.row(at) not in reasons]
     dropped = {rest[at] for at in fitted.dropped}
-    unit = f" ({short(tests.unit, 12)})" if tests.unit else ""
-
-    def resistance(at: int, bias: float) -> str:
-        return figures(bias * tests.predicted[at], 4) if tests.predicted else ""
 
     def remark(at: int) -> str:
         if reason := reasons.get(tests.row(at)):
@@ -66,13 +75,23 @@ def tests_table(title: str, fitted: FittedTests) -> Table:
             return "Left out by trimming"
         return "Stopped before failure" if tests.censored[at] else ""
 
+    return [remark(at) for at in range(len(tests.values))]
+
+
+def tests_table(title: str, fitted: FittedTests) -> Table:
+    tests = fitted.given or fitted.tests
+    unit = f" ({short(tests.unit, 12)})" if tests.unit else ""
+
+    def resistance(at: int, bias: float) -> str:
+        return figures(bias * tests.predicted[at], 4) if tests.predicted else ""
+
     columns = {
         "Test": tests.row,
         "Cluster": lambda at: short(tests.clusters[at]) if tests.clusters else "",
         f"Measured{unit}": lambda at: resistance(at, tests.values[at]),
         f"Predicted{unit}": lambda at: resistance(at, 1),
         "Bias": lambda at: fixed(tests.values[at]),
-        "Remark": remark,
+        "Remark": remarks(fitted).__getitem__,
     }
     return Table.of(title, range(len(tests.values)), columns)
 

@@ -39,7 +39,7 @@ def _targets(request: Loaded) -> list[float]:
     return sorted({t.beta for t in request.targets}) if isinstance(request, Targeted) else []
 
 
-def single(request: SingleFactorRequest | SingleReliabilityRequest, phi: float) -> list[Trial]:
+def single(request: SingleFactorRequest | SingleReliabilityRequest, _: object, phi: float) -> list[Trial]:
     bias, (state,) = request.bias, request.states
     betas, note = {FITTED: exact.beta(state, state.factored_load / phi)}, _OF_STATISTICS
     if known := bias.clusters or bias.log_moments:
@@ -60,23 +60,23 @@ def _piles(request: Loaded, states: dict[float, LimitState], phi: float) -> list
     ]
 
 
-def pair(request: ShaftBaseFactorsRequest | ShaftBaseReliabilityRequest, phi: float) -> list[Trial]:
+def pair(request: ShaftBaseFactorsRequest | ShaftBaseReliabilityRequest, _: object, phi: float) -> list[Trial]:
     states = {request.base_to_shaft: request.states[0]}
     if isinstance(request, ShaftBaseFactorsRequest):
         states |= zip(request.base_to_shaft_range or [], request.end_states, strict=True)
     return _piles(request, states, phi)
 
 
-def uniform(request: UniformFactorsRequest, phi: float) -> list[Trial]:
+def uniform(request: UniformFactorsRequest, _: object, phi: float) -> list[Trial]:
     states = dict(zip(request.base_to_shaft_ratios, request.states, strict=True))
     return _piles(request, states, phi)
 
 
-def iteration(request: IterationRequest, phi: float) -> list[Trial]:
+def iteration(request: IterationRequest, _: object, phi: float) -> list[Trial]:
     return _piles(request, {request.base_to_load / request.shaft_to_load: request.state}, phi)
 
 
-def site(request: SiteFactorRequest, phi: float) -> list[Trial]:
+def site(request: SiteFactorRequest, _: object, phi: float) -> list[Trial]:
     known = {"database's β": request.prior, "site's β": request.after(request.evidence)[0]}
     betas = {
         name: request.beta_of(request.foundation(nodes), request.loads.factored / phi)

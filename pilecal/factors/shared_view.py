@@ -63,9 +63,7 @@ def of_loads(loads: Loads) -> list[Paragraph]:
     if loads.name is None:
         return []
     preset = catalogue.entries("loads")[loads.name]
-    author = catalogue.source(preset["source"]).split(",")[0]
-    text = f"The loads '{loads.name}' are as published: see {author}, {preset['location']}."
-    return [Paragraph(text, (preset["source"],))]
+    return [Paragraph(f"The biases, V and factors of '{loads.name}' are from {preset['citation']}")]
 
 
 def loads_basis(loads: Loads) -> dict[str, str]:

@@ -73,6 +73,6 @@ class Document:
         warnings = warnings_of(calculation, self.answer)
         comparison = None
         if options.compare_phi is not None:
-            comparison = comparison_of(calculation, self.answer["inputs"], options.compare_phi)
+            comparison = comparison_of(calculation, self.answer, options.compare_phi)
         title = self.name or calculation.title
         return Page(title, origin, self.view(), warnings, options, comparison, self.created_at)

@@ -1,9 +1,9 @@
 """A page as HTML that needs nothing else: a whole report, or a fragment for a notebook."""
 
 import re
+from html import escape
 
 import jinja2
-from markupsafe import Markup, escape
 
 from pilecal import catalogue
 from pilecal.core.view import Table
@@ -24,10 +24,10 @@ def _classes(table: Table) -> list[str]:
     ]
 
 
-def _typeset(text: str) -> Markup:
-    """q_c and x^0.5 as in print. Only for the method: elsewhere q_c may be a user's own name."""
-    lowered = _SUBSCRIPT.sub(r"\1<sub>\2</sub>", str(escape(text)))
-    return Markup(_POWER.sub(r"<sup>\1\2</sup>", lowered))
+def _typeset(text: str) -> str:
+    """As HTML, with q_c and x^0.5 as in print. Outside the method, q_c may be a user's name."""
+    lowered = _SUBSCRIPT.sub(r"\1<sub>\2</sub>", escape(text))
+    return _POWER.sub(r"<sup>\1\2</sup>", lowered)
 
 
 _TEMPLATES = jinja2.Environment(

@@ -21,11 +21,13 @@ def require_comparable(calculation: Calculation, pointer: str = "/compare_phi") 
         )
 
 
-def comparison_of(calculation: Calculation, inputs: Json, phi: float) -> Comparison:
+def comparison_of(calculation: Calculation, answer: Json, phi: float) -> Comparison:
     require_comparable(calculation)
     assert calculation.compare
+    inputs, results = answer["inputs"], [calculation.result(**r) for r in answer["results"]]
     if not ("sweep" in inputs and issubclass(calculation.request, Sweepable)):
-        return compared(phi, calculation.compare(validate(calculation.request, inputs), phi))
+        request = validate(calculation.request, inputs)
+        return compared(phi, calculation.compare(request, results, phi))
     sweep, headings = Sweep(calculation.request, inputs), swept_headings(calculation, inputs)
     trials, caveat = [], ""
     for number, point in enumerate(sweep.points):
@@ -36,5 +38,7 @@ def comparison_of(calculation: Calculation, inputs: Json, phi: float) -> Compari
             )
             break
         lead = lead_of(sweep.at(number), headings)
-        trials += [one._replace(lead=lead | one.lead) for one in calculation.compare(point, phi)]
+        own, results = results[: point.result_count()], results[point.result_count() :]
+        found = calculation.compare(point, own, phi)
+        trials += [trial._replace(lead=lead | trial.lead) for trial in found]
     return compared(phi, trials, caveat)

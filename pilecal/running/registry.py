@@ -65,6 +65,7 @@ _ROWS = (
         ranking_view.view,
         ranking.EXAMPLE,
         export=ranking_view.EXPORT,
+        compare=ranking_view.compare,
     ),
     Calculation(
         "factors/shaft-base",

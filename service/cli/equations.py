@@ -9,6 +9,7 @@ from pilecal import __version__
 from pilecal.bias.fits import Fit
 from pilecal.core.calculation import Answer, Json
 from pilecal.core.cases import cautions_first
+from pilecal.core.comparison import compared
 from pilecal.core.errors import InputError
 from pilecal.core.wording import printable
 from pilecal.datasets import cases, ranking_view
@@ -19,7 +20,7 @@ from pilecal.factors.requests import new_seed
 from pilecal.factors.single import SingleFactorRequest
 from pilecal.factors.uncertainty_view import CHECKS
 from pilecal.library.inputs import TableLike, read_dataset
-from pilecal.reports.document import Page
+from pilecal.reports.document import Page, ReportOptions
 from pilecal.running.plan import Plan
 from service.cli import printing
 
@@ -49,13 +50,13 @@ class Ranking(NamedTuple):
     answers: dict[Key, Answer[Any]]
     refused: dict[Key, str]
 
-    def show(self, title: str, report: Path | None, as_json: bool) -> None:
+    def show(self, title: str, report: Path | None, as_json: bool, options: ReportOptions) -> None:
         if report and self.ranked:
-            printing.write_report(self._page(title), report)
+            printing.write_report(self._page(title, options), report)
         if as_json:
             printing.print_json(self._json())
         elif self.ranked:
-            printing.print_page(_for_a_screen(self._page(title)))
+            printing.print_page(_for_a_screen(self._page(title, options)))
         else:
             for key, reason in self.refused.items():
                 print(printable(f"Error, {key.name}: {reason}"))
@@ -71,11 +72,15 @@ class Ranking(NamedTuple):
             "reading": self.upload.reading.model_dump(),
         }
 
-    def _page(self, title: str) -> Page:
+    def _page(self, title: str, options: ReportOptions) -> Page:
         by_case = {one.key: self.answers[one.key].warnings for one in self.ranked}
         warnings = cases.warnings_of(by_case, self.refused, self.upload.warnings)
         view = ranking_view.of_cases(self.ranked, self.group_by)
-        return Page(title, [f"pilecal {__version__}"], view, cautions_first(warnings))
+        comparison = None
+        if (phi := options.compare_phi) is not None:
+            comparison = compared(phi, ranking_view.trials(self.ranked, self.group_by, phi))
+        origin = [f"pilecal {__version__}"]
+        return Page(title, origin, view, cautions_first(warnings), options, comparison)
 
 
 def calibrate_all(
