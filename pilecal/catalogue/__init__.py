@@ -29,6 +29,12 @@ def rows(name: str) -> list[dict[str, Any]]:
     return found
 
 
+def place_of_loads(preset: str) -> tuple[str, str]:
+    """The key of its source, and where in that source it stands."""
+    (entry,) = (entry for entry in _read("loads")["entries"] if entry["name"] == preset)
+    return entry["source"], entry["location"]
+
+
 @cache
 def entries(name: str) -> dict[str, dict[str, Any]]:
     return {row["name"]: row for row in rows(name)}

@@ -1,17 +1,19 @@
 """The tests behind a ranking: one row a test, with a column for each equation."""
 
+import math
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from pilecal.bias.dataset import Dataset
-from pilecal.core.view import Table
+from pilecal.core.view import LONGEST_WORD, Table
 from pilecal.core.wording import figures, fixed, in_words, short
 from pilecal.datasets.cases import Calibrated
 from pilecal.factors.bias_view import remarks
 
-MOST_COLUMNS = 7
-"""Of biases, across a printed page. Further equations get another table."""
+PAGE_WIDTH = 76
+"""The characters that a printed page has for biases. Further equations get another table."""
 MOST_WITH_PREDICTIONS = 2
 
 
@@ -38,11 +40,18 @@ def tables(ranked: Sequence[Calibrated], group_heading: str) -> list[Table]:
             by_row.setdefault(row, {})[one.key.equation] = entry
     tests = [by_row[row] for row in sorted(by_row)]
     names = list(dict.fromkeys(one.key.equation for one in ranked))
-    blocks = [names[at : at + MOST_COLUMNS] for at in range(0, len(names), MOST_COLUMNS)]
     return [
         _table("Load tests" + (", by further equations" if at else ""), tests, own, group_heading)
-        for at, own in enumerate(blocks)
+        for at, own in enumerate(_blocks(names))
     ]
+
+
+def _blocks(names: list[str]) -> list[list[str]]:
+    """A heading wraps, so its column is as wide as its longest word."""
+    words = [max(map(len, re.split(r"[\s_]", name))) for name in names]
+    width = sum(min(max(word, 5), LONGEST_WORD) + 2 for word in words)
+    size = math.ceil(len(names) / math.ceil(width / PAGE_WIDTH))
+    return [names[at : at + size] for at in range(0, len(names), size)]
 
 
 def _entries(one: Calibrated) -> dict[int, _Entry]:

@@ -81,7 +81,9 @@ def _basis(ranked: Sequence[Calibrated], shared: dict[str, str]) -> dict[str, st
     if resistance.trim_sigma:
         lines["Trimmed"] = capitalised(bias_view.trimming(fitted))
     lines["Tests"] = f"Fitted by {' or '.join(ways)}, and " + (
-        f"clustered by {resistance.cluster_by}." if resistance.cluster_by else "taken as independent."
+        f"clustered by {resistance.cluster_by}."
+        if resistance.cluster_by
+        else "taken as independent."
     )
     if resistance.lower_bound is not None:
         bounds = [f"{fixed(one.request.bias.bound)} for {one.key.name}" for one in ranked]

@@ -59,7 +59,9 @@ def trimming(by_case: Mapping[str, FittedTests]) -> str:
         for case, fitted in by_case.items()
         if fitted.dropped
     ]
-    return f"tests over {sigma:g} standard deviations from the mean: {'; '.join(dropped) or 'none'}."
+    return (
+        f"tests over {sigma:g} standard deviations from the mean: {'; '.join(dropped) or 'none'}."
+    )
 
 
 def remarks(fitted: FittedTests) -> list[str]:

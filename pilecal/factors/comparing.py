@@ -39,7 +39,9 @@ def _targets(request: Loaded) -> list[float]:
     return sorted({t.beta for t in request.targets}) if isinstance(request, Targeted) else []
 
 
-def single(request: SingleFactorRequest | SingleReliabilityRequest, _: object, phi: float) -> list[Trial]:
+def single(
+    request: SingleFactorRequest | SingleReliabilityRequest, _: object, phi: float
+) -> list[Trial]:
     bias, (state,) = request.bias, request.states
     betas, note = {FITTED: exact.beta(state, state.factored_load / phi)}, _OF_STATISTICS
     if known := bias.clusters or bias.log_moments:
@@ -60,7 +62,9 @@ def _piles(request: Loaded, states: dict[float, LimitState], phi: float) -> list
     ]
 
 
-def pair(request: ShaftBaseFactorsRequest | ShaftBaseReliabilityRequest, _: object, phi: float) -> list[Trial]:
+def pair(
+    request: ShaftBaseFactorsRequest | ShaftBaseReliabilityRequest, _: object, phi: float
+) -> list[Trial]:
     states = {request.base_to_shaft: request.states[0]}
     if isinstance(request, ShaftBaseFactorsRequest):
         states |= zip(request.base_to_shaft_range or [], request.end_states, strict=True)

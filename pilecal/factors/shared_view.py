@@ -62,8 +62,10 @@ def of_loads(loads: Loads) -> list[Paragraph]:
     """Where a preset's figures come from."""
     if loads.name is None:
         return []
-    preset = catalogue.entries("loads")[loads.name]
-    return [Paragraph(f"The biases, V and factors of '{loads.name}' are from {preset['citation']}")]
+    key, place = catalogue.place_of_loads(loads.name)
+    author = catalogue.source(key).split(",")[0]
+    text = f"The biases, V and factors of the loads '{loads.name}' are from {author} ({place})."
+    return [Paragraph(text, (key,))]
 
 
 def loads_basis(loads: Loads) -> dict[str, str]:

@@ -28,6 +28,8 @@ _STYLE: dict[Any, Any] = {
     "legend.edgecolor": "#cccccc",
     "lines.markersize": 4.5,
 }
+MOST_INSIDE = 5
+"""A legend of more entries would hide the data, so it goes below."""
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -42,7 +44,11 @@ def image(plot: Plot, kind: str, metadata: dict[str, None] | None = None) -> byt
         figure = Figure(figsize=(4.6, 3.6), layout="constrained")
         axes = figure.add_subplot(title=plot.title)
         plot.draw(axes)
-        if axes.get_legend_handles_labels()[0]:
+        handles, labels = axes.get_legend_handles_labels()
+        if len(labels) > MOST_INSIDE:
+            columns = max(1, min(3, 66 // (max(map(len, labels)) + 6)))
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
+        elif labels:
             axes.legend()
         buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, dpi=200, metadata=metadata)

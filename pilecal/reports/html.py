@@ -6,12 +6,13 @@ from html import escape
 import jinja2
 
 from pilecal import catalogue
-from pilecal.core.view import Table
+from pilecal.core.view import LONGEST_WORD, Table
 from pilecal.core.wording import printable
 from pilecal.reports.document import Page
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_])([A-Za-zα-ωΑ-Ω])_([A-Za-z]{1,4})(?![A-Za-z0-9_])")
+_BREAK = re.compile(rf"_(?=\S)|[^\s_]{{{LONGEST_WORD}}}(?=[^\s_]{{2}})")
 _POWER = re.compile(r"\^(?:(−?\d+(?:\.\d+)?)|\(([^()]+)\))")
 
 
@@ -24,6 +25,11 @@ def _classes(table: Table) -> list[str]:
     ]
 
 
+def _breakable(text: str) -> str:
+    """As HTML. A long name may wrap, so that it cannot push its table off the page."""
+    return "<wbr>".join(map(escape, _BREAK.sub("\\g<0>\n", printable(text)).split("\n")))
+
+
 def _typeset(text: str) -> str:
     """As HTML, with q_c and x^0.5 as in print. Outside the method, q_c may be a user's name."""
     lowered = _SUBSCRIPT.sub(r"\1<sub>\2</sub>", escape(text))
@@ -33,7 +39,12 @@ def _typeset(text: str) -> str:
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
 )
-_TEMPLATES.filters |= {"classes": _classes, "printable": printable, "typeset": _typeset}
+_TEMPLATES.filters |= {
+    "classes": _classes,
+    "printable": printable,
+    "typeset": _typeset,
+    "breakable": _breakable,
+}
 
 
 def _render(template: str, page: Page) -> str:

@@ -28,7 +28,9 @@ def view_of(calculation: Calculation, answer: Json, request: Request | None = No
     return replace(view, basis=view.basis | {"File": "; ".join(files)}) if files else view
 
 
-def _view(calculation: Calculation, inputs: Json, results: list[Json], request: Request | None) -> View:
+def _view(
+    calculation: Calculation, inputs: Json, results: list[Json], request: Request | None
+) -> View:
     if "sweep" in inputs and issubclass(calculation.request, Sweepable):
         return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
     typed = [calculation.result(**result) for result in results]
@@ -88,10 +90,7 @@ def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: lis
 
 
 def lead_of(at: Json, headings: dict[str, str]) -> dict[str, str]:
-    return {
-        headings[path]: short(value_text(value), 80) or "(blank)"
-        for path, value in at.items()
-    }
+    return {headings[path]: short(value_text(value), 80) or "(blank)" for path, value in at.items()}
 
 
 def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> str:

@@ -5,7 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from service.cli.files import AsJson, Checker, ComparePhi, Engineer, Project, Report, check_report, report_options, source
+from service.cli.files import (
+    AsJson,
+    Checker,
+    ComparePhi,
+    Engineer,
+    Project,
+    Report,
+    check_report,
+    report_options,
+    source,
+)
 
 
 def _option(panel: str, text: str) -> Any:
@@ -111,7 +121,14 @@ def calibrate(
     from service.cli.equations import calibrate_all
 
     check_report(report, file)
-    options = report_options(report, as_json, project=project, engineer=engineer, checker=checker, compare_phi=compare_phi)
+    options = report_options(
+        report,
+        as_json,
+        project=project,
+        engineer=engineer,
+        checker=checker,
+        compare_phi=compare_phi,
+    )
     request = _given(
         target_beta=target_beta or (None if target_pf else [2.33, 3.0]),
         target_pf=target_pf,

@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from pilecal.core.errors import InputError
-from service.cli.files import AsJson, Checker, ComparePhi, Engineer, Project, Report, check_report, report_options, source
+from service.cli.files import (
+    AsJson,
+    Checker,
+    ComparePhi,
+    Engineer,
+    Project,
+    Report,
+    check_report,
+    report_options,
+    source,
+)
 
 
 def run(
@@ -72,7 +82,14 @@ def run(
     if str(request) == str(table) == "-":
         raise InputError("Only one of the request and the table can be standard input.", "--table")
     check_report(report, request, table)
-    options = report_options(report, as_json, project=project, engineer=engineer, checker=checker, compare_phi=compare_phi)
+    options = report_options(
+        report,
+        as_json,
+        project=project,
+        engineer=engineer,
+        checker=checker,
+        compare_phi=compare_phi,
+    )
     if compare_phi is not None:
         require_comparable(found, "--compare-phi")
     fields = _changed(_read(request) if request else {}, settings or [])

@@ -59,7 +59,12 @@ def of_site(
         appendix.append(_tests_table(request))
     if bias.fitted:
         appendix.append(bias_view.tests_table("The database", bias.fitted))
-    method = [shared.LIMIT_STATE, *shared.of_loads(request.loads), MODEL, *([GROUP] if request.group else [])]
+    method = [
+        shared.LIMIT_STATE,
+        *shared.of_loads(request.loads),
+        MODEL,
+        *([GROUP] if request.group else []),
+    ]
     lines = _assumed(request) | basis | shared.loads_basis(request.loads)
     return View(conclusion, table, lines, tables, plots, method, appendix)
 
