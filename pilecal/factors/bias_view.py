@@ -1,6 +1,6 @@
 """What a view shows of a bias: a line of its statistics, its tests, and their plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,15 +8,16 @@ import numpy as np
 
 from pilecal import catalogue
 from pilecal.bias.fitted import Bias, FittedTests
+from pilecal.bias.left_out import with_reasons
 from pilecal.core.plot import GREY, Plot, logarithmic
 from pilecal.core.view import Table
-from pilecal.core.wording import figures, fixed, short
+from pilecal.core.wording import capitalised, figures, fixed, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_POINTS = 2000
-_FITS = {
+FITS = {
     "moments": "their mean and V",
     "likelihood": "maximum likelihood",
     "tail": "the lowest tests",
@@ -30,7 +31,7 @@ def described(bias: Bias) -> str:
     if labels := bias.cluster_labels:
         text += f" in {len(set(labels)):,} clusters"
     if bias.fitted:
-        text += f", fitted by {_FITS[bias.fitted.fit]}"
+        text += f", fitted by {FITS[bias.fitted.fit]}"
     if bias.is_bounded:
         text += f", with a lower bound of {fixed(bias.bound)}"
     if published := catalogue.entries("bias-statistics").get(bias.equation or ""):
@@ -38,17 +39,53 @@ def described(bias: Bias) -> str:
     return f"{text} ({bias.equation})." if bias.equation else f"{text}."
 
 
+def left_out_basis(biases: Mapping[str, Bias]) -> dict[str, str]:
+    left_out, trimmed = [], []
+    for part, bias in biases.items():
+        whose = f"Of the {part}, " if len(biases) > 1 else ""
+        if bias.fitted and bias.fitted.left_out:
+            left_out.append(whose + with_reasons(bias.fitted.left_out))
+        if bias.fitted and bias.fitted.trim_sigma:
+            trimmed.append(capitalised(whose + trimming({"": bias.fitted})))
+    lines = {"Left out": " ".join(left_out), "Trimmed": " ".join(trimmed)}
+    return {name: line for name, line in lines.items() if line}
+
+
+def trimming(by_case: Mapping[str, FittedTests]) -> str:
+    """The rule that the cases share, and the tests that it dropped."""
+    sigma = next(iter(by_case.values())).trim_sigma
+    dropped = [
+        (f"for {case}, " if case else "") + fitted.tests.describe(fitted.dropped)
+        for case, fitted in by_case.items()
+        if fitted.dropped
+    ]
+    return (
+        f"tests over {sigma:g} standard deviations from the mean: {'; '.join(dropped) or 'none'}."
+    )
+
+
+def remarks(fitted: FittedTests) -> list[str]:
+    """On each of the tests that were given."""
+    tests, reasons = fitted.given or fitted.tests, {one.test: one.reason for one in fitted.left_out}
+    rest = [at for at in range(len(tests.values)) if tests.row(at) not in reasons]
+    dropped = {rest[at] for at in fitted.dropped}
+
+    def remark(at: int) -> str:
+        if reason := reasons.get(tests.row(at)):
+            return f"Left out: {reason}"
+        if at in dropped:
+            return "Left out by trimming"
+        return "Stopped before failure" if tests.censored[at] else ""
+
+    return [remark(at) for at in range(len(tests.values))]
+
+
 def tests_table(title: str, fitted: FittedTests) -> Table:
-    tests, dropped = fitted.tests, set(fitted.dropped)
+    tests = fitted.given or fitted.tests
     unit = f" ({short(tests.unit, 12)})" if tests.unit else ""
 
     def resistance(at: int, bias: float) -> str:
         return figures(bias * tests.predicted[at], 4) if tests.predicted else ""
-
-    def remark(at: int) -> str:
-        if at in dropped:
-            return "Left out by trimming"
-        return "Stopped before failure" if tests.censored[at] else ""
 
     columns = {
         "Test": tests.row,
@@ -56,7 +93,7 @@ def tests_table(title: str, fitted: FittedTests) -> Table:
         f"Measured{unit}": lambda at: resistance(at, tests.values[at]),
         f"Predicted{unit}": lambda at: resistance(at, 1),
         "Bias": lambda at: fixed(tests.values[at]),
-        "Remark": remark,
+        "Remark": remarks(fitted).__getitem__,
     }
     return Table.of(title, range(len(tests.values)), columns)
 

@@ -1,13 +1,19 @@
 """A page as HTML that needs nothing else: a whole report, or a fragment for a notebook."""
 
+import re
+from html import escape
+
 import jinja2
 
 from pilecal import catalogue
-from pilecal.core.view import Table
+from pilecal.core.view import LONGEST_WORD, Table
 from pilecal.core.wording import printable
 from pilecal.reports.document import Page
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_])([A-Za-zα-ωΑ-Ω])_([A-Za-z]{1,4})(?![A-Za-z0-9_])")
+_BREAK = re.compile(rf"_(?=\S)|[^\s_]{{{LONGEST_WORD}}}(?=[^\s_]{{2}})")
+_POWER = re.compile(r"\^(?:(−?\d+(?:\.\d+)?)|\(([^()]+)\))")
 
 
 def _classes(table: Table) -> list[str]:
@@ -19,10 +25,26 @@ def _classes(table: Table) -> list[str]:
     ]
 
 
+def _breakable(text: str) -> str:
+    """As HTML. A long name may wrap, so that it cannot push its table off the page."""
+    return "<wbr>".join(map(escape, _BREAK.sub("\\g<0>\n", printable(text)).split("\n")))
+
+
+def _typeset(text: str) -> str:
+    """As HTML, with q_c and x^0.5 as in print. Outside the method, q_c may be a user's name."""
+    lowered = _SUBSCRIPT.sub(r"\1<sub>\2</sub>", escape(text))
+    return _POWER.sub(r"<sup>\1\2</sup>", lowered)
+
+
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
 )
-_TEMPLATES.filters |= {"classes": _classes, "printable": printable}
+_TEMPLATES.filters |= {
+    "classes": _classes,
+    "printable": printable,
+    "typeset": _typeset,
+    "breakable": _breakable,
+}
 
 
 def _render(template: str, page: Page) -> str:
@@ -32,7 +54,7 @@ def _render(template: str, page: Page) -> str:
     return _TEMPLATES.get_template(template).render(
         page=page,
         view=page.view,
-        plots=[svg(plot) for plot in page.view.plots.values()],
+        plots=[(plot.title, svg(plot)) for plot in page.view.plots.values()],
         references=[catalogue.source(key) for key in sources],
         policy=POLICY,
     )

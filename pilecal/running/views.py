@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
-from pilecal.core.calculation import Calculation, Json, Sweepable
+from pilecal.core.calculation import Calculation, Json, Request, Sweepable
 from pilecal.core.cases import Case, cautions_first, gist, side_by_side
 from pilecal.core.notices import Notice
 from pilecal.core.plot import Plot
@@ -21,17 +21,20 @@ from pilecal.running.sweep import Sweep
 _PLACE = re.compile(r"^At [\w.]+ = .*?(?: and \d+ more)?: (?=[A-Z'φβ]|phi)")
 
 
-def view_of(calculation: Calculation, answer: Json) -> View:
-    view = _view(calculation, answer["inputs"], answer["results"])
+def view_of(calculation: Calculation, answer: Json, request: Request | None = None) -> View:
+    """`request` saves reading `inputs` again, where it is still at hand."""
+    view = _view(calculation, answer["inputs"], answer["results"], request)
     files = [Origin(**origin).described() for origin in answer.get("origins", [])]
     return replace(view, basis=view.basis | {"File": "; ".join(files)}) if files else view
 
 
-def _view(calculation: Calculation, inputs: Json, results: list[Json]) -> View:
+def _view(
+    calculation: Calculation, inputs: Json, results: list[Json], request: Request | None
+) -> View:
     if "sweep" in inputs and issubclass(calculation.request, Sweepable):
         return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
     typed = [calculation.result(**result) for result in results]
-    return calculation.view(validate(calculation.request, inputs), typed)
+    return calculation.view(request or validate(calculation.request, inputs), typed)
 
 
 def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
@@ -41,7 +44,7 @@ def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
         return cautions_first(notices)
     points = {json.dumps(r["at"]): r.get("warning_codes") or [] for r in answer["results"]}
     counts = Counter(code for codes in points.values() for code in codes)
-    headings = _headings(calculation, answer["inputs"])
+    headings = swept_headings(calculation, answer["inputs"])
     distinct: dict[tuple[str, str], Notice] = {}
     for notice in notices:
         if not notice.message.endswith(MORE_ALIKE):
@@ -58,20 +61,20 @@ def warnings_of(calculation: Calculation, answer: Json) -> list[Notice]:
     return found
 
 
-def _headings(calculation: Calculation, inputs: Json) -> dict[str, str]:
+def swept_headings(calculation: Calculation, inputs: Json) -> dict[str, str]:
     assert issubclass(calculation.request, Sweepable)
     return {path: calculation.request.heading(path, inputs) for path in inputs["sweep"]}
 
 
 def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: list[Json]) -> View:
-    headings = _headings(calculation, inputs)
+    headings = swept_headings(calculation, inputs)
     cases, start = [], 0
     for number, point in enumerate(sweep.points):
         own = results[start : start + point.result_count()]
         # The last point shows which of the facts under the table do not hold for all.
         if start < MOST_ROWS or number == len(sweep.points) - 1:
             view = calculation.view(point, [calculation.result(**result) for result in own])
-            cases.append(Case(_lead(own[0], headings), view))
+            cases.append(Case(lead_of(own[0]["at"], headings), view))
         start += len(own)
     view = side_by_side(_conclusion(results, headings, len(sweep.points)), cases)
     table = view.table
@@ -86,11 +89,8 @@ def _of_sweep(calculation: Calculation, sweep: Sweep, inputs: Json, results: lis
     return calculation.sweep_view(view, results, headings) if calculation.sweep_view else view
 
 
-def _lead(result: Json, headings: dict[str, str]) -> dict[str, str]:
-    return {
-        headings[path]: short(value_text(value), 80) or "(blank)"
-        for path, value in result["at"].items()
-    }
+def lead_of(at: Json, headings: dict[str, str]) -> dict[str, str]:
+    return {headings[path]: short(value_text(value), 80) or "(blank)" for path, value in at.items()}
 
 
 def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> str:
@@ -108,7 +108,7 @@ def _conclusion(results: list[Json], headings: dict[str, str], points: int) -> s
         spans.append(
             f"{label(name)} " + (f"is {low}" if low == high else f"runs from {low} to {high}")
         )
-    least = _lead(min(results, key=lambda result: result[names[0]]), headings)
+    least = lead_of(min(results, key=lambda result: result[names[0]])["at"], headings)
     where = ", ".join(f"{heading} = {value}" for heading, value in least.items())
     return (
         f"Over {points:,} cases{target}, {' and '.join(spans)}. "
