@@ -12,6 +12,7 @@ from pydantic_core import from_json
 from pilecal.core import limits
 from pilecal.core.calculation import Files
 from pilecal.core.errors import InputError
+from pilecal.core.reading import NamedFile
 from pilecal.core.schema import Model, validate
 from pilecal.store import Store
 from pilecal.store.database import NotFoundError
@@ -150,8 +151,8 @@ async def read_file(request: Request, body: bytes, others: tuple[str, ...] = ())
             elif isinstance(value, str):
                 files |= {key: value.encode(errors="replace")} if value else {}
             elif value.size or value.filename:
-                files[key] = await value.read()
                 name = "".join(filter(str.isprintable, value.filename or ""))[:200] or None
+                files[key] = NamedFile.of(await value.read(), name)
         if not files:
             raise InputError("Send the table in a form field named 'file'.", "/file")
         return File(files, name, parameters)

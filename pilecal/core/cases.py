@@ -24,6 +24,8 @@ def side_by_side(conclusion: str, cases: Sequence[Case]) -> View:
     basis = {
         k: line for k, line in first.basis.items() if all(v.basis.get(k) == line for v in views)
     }
+    if left_out := [view.basis["Left out"] for view in views if "Left out" in view.basis]:
+        basis["Left out"] = " ".join(dict.fromkeys(left_out))  # told even if of one case only
     plots = {name: _combined(name, cases) for view in views[:FEW_CASES] for name in view.plots}
     return View(
         conclusion,

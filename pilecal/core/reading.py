@@ -38,6 +38,18 @@ class Reading(Model):
     units: dict[str, str | None] = field("The unit of each numeric column, by heading.")
 
 
+class NamedFile(bytes):
+    """A file's bytes, which carry its name to the `Origin` of whatever is read from them."""
+
+    name: str | None = None
+
+    @classmethod
+    def of(cls, data: bytes, name: str | None) -> "NamedFile":
+        file = cls(data)
+        file.name = name
+        return file
+
+
 class Origin(Model):
     """The file that some numbers came from."""
 

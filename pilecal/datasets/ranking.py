@@ -90,7 +90,9 @@ class RankingRequest(Targets, Fitting, _Tests):
 
         tests = {name: getattr(self, name) for name in _OF_THE_TESTS}
         try:
-            return cases.prepare(self.content, keys, tests, build, ("dataset", "fit", "lower_bound"))
+            return cases.prepare(
+                self.content, keys, tests, build, ("dataset", "fit", "lower_bound")
+            )
         except InputError as error:
             raise _as_ours(error) from None
 
@@ -153,12 +155,38 @@ EXAMPLE = {
         "equations": {
             "cone": {
                 "measured": _MEASURED,
-                "predicted": [1700, 2650, 1120, 2760, 2390, 1380, 2330, 1610, 3010, 2240, 2080, 1650],
+                "predicted": [
+                    1700,
+                    2650,
+                    1120,
+                    2760,
+                    2390,
+                    1380,
+                    2330,
+                    1610,
+                    3010,
+                    2240,
+                    2080,
+                    1650,
+                ],
                 "unit": "kN",
             },
             "static": {
                 "measured": _MEASURED,
-                "predicted": [1340, 2900, 1450, 2150, 2020, 2110, 1830, 1720, 3650, 1510, 2380, 2260],
+                "predicted": [
+                    1340,
+                    2900,
+                    1450,
+                    2150,
+                    2020,
+                    2110,
+                    1830,
+                    1720,
+                    3650,
+                    1510,
+                    2380,
+                    2260,
+                ],
                 "unit": "kN",
             },
         },

@@ -15,7 +15,7 @@ from pilecal.factors.site.updating import SiteFactor, SiteReliability
 from pilecal.factors.solve import Reliability
 from pilecal.factors.uniform import UniformFactors
 from pilecal.library.answer import Answer
-from pilecal.library.inputs import TableLike, contents, name_of, plain
+from pilecal.library.inputs import TableLike, name_of, named, plain
 from pilecal.load_tests.bidirectional import Bidirectional
 from pilecal.load_tests.capacity import Capacity
 from pilecal.load_tests.transfer import LoadTransfer
@@ -36,9 +36,9 @@ def plan_of(calculation: str, request: Any, table: _Table = None) -> Plan:
     if table is None:
         return Plan(calculation, request)
     if isinstance(table, dict):
-        return Plan(calculation, request, {name: contents(own) for name, own in table.items()})
+        return Plan(calculation, request, {name: named(own) for name, own in table.items()})
     reader = found.reader or as_resistances(found.request, name_of(table))
-    return Plan(calculation, request, {"file": contents(table)}, reader)
+    return Plan(calculation, request, {"file": named(table)}, reader)
 
 
 @overload

@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 from pilecal.core import limits
 from pilecal.core.errors import InputError
+from pilecal.core.reading import NamedFile
 from pilecal.datasets import reader
 from pilecal.datasets.reader import Upload
 from pilecal.soil.files import soundings
@@ -48,6 +49,10 @@ def name_of(table: Any) -> str | None:
     if not isinstance(path, str | os.PathLike) or path == "<stdin>":
         return None
     return "".join(filter(str.isprintable, Path(path).name))[:200]
+
+
+def named(table: Any) -> NamedFile:
+    return NamedFile.of(contents(table), name_of(table))
 
 
 def contents(table: Any) -> bytes:

@@ -28,7 +28,9 @@ def view_of(calculation: Calculation, answer: Json, request: Request | None = No
     return replace(view, basis=view.basis | {"File": "; ".join(files)}) if files else view
 
 
-def _view(calculation: Calculation, inputs: Json, results: list[Json], request: Request | None) -> View:
+def _view(
+    calculation: Calculation, inputs: Json, results: list[Json], request: Request | None
+) -> View:
     if "sweep" in inputs and issubclass(calculation.request, Sweepable):
         return _of_sweep(calculation, Sweep(calculation.request, inputs), inputs, results)
     typed = [calculation.result(**result) for result in results]

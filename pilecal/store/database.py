@@ -99,6 +99,12 @@ class Collection:
             raise self._missing(id)
         return dict(row)
 
+    def rename(self, id: str, name: str | None) -> Record:
+        """Gives its entry in the list."""
+        with self.engine.begin() as connection:
+            connection.execute(self.table.update().where(self._has_id(id)).values(name=name))
+        return self.get(id, *self.listed)
+
     def delete(self, id: str) -> None:
         with self.engine.begin() as connection:
             if not connection.execute(self.table.delete().where(self._has_id(id))).rowcount:

@@ -1,4 +1,4 @@
-"""Stored datasets. They never change."""
+"""Stored datasets. Only their names ever change."""
 
 from pilecal.bias.dataset import Dataset
 from pilecal.datasets.reader import Upload
@@ -21,6 +21,16 @@ class Datasets(Collection):
 
     def content(self, id: str) -> Dataset:
         return self.opened(self.get(id, "id", "name", "reading", "warnings", "content"))
+
+    def rename(self, id: str, name: str | None) -> Record:
+        record = self.get(id)
+        if "origin" not in record["content"]:  # format 1 knows its file only by the old name
+            content = self.opened(record).model_dump(mode="json", exclude={"id"})
+            with self.engine.begin() as connection:
+                connection.execute(
+                    self.table.update().where(self._has_id(id)).values(content=content)
+                )
+        return super().rename(id, name)
 
     @staticmethod
     def opened(record: Record) -> Dataset:

@@ -1,4 +1,4 @@
-"""Stored soundings. They never change."""
+"""Stored soundings. Only their names ever change."""
 
 from pilecal.soil.files.soundings import Sounding
 from pilecal.soil.inputs import Cpt

@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Callable
 
 from pilecal.core.errors import InputError
-from pilecal.core.reading import Origin, Preview, PreviewColumn, PreviewRow
+from pilecal.core.reading import NamedFile, Origin, Preview, PreviewColumn, PreviewRow
 from pilecal.tables.grid import Formatted, letters
 from pilecal.tables.layout import Layout
 from pilecal.tables.numbers import text_of
@@ -17,7 +17,7 @@ FIRST_ROWS, MOST_ROWS, LONGEST_CELL = 200, 300, 100
 
 def origin(layout: Layout, data: Source, name: str | None = None) -> Origin:
     return Origin(
-        file=name,
+        file=name or (data.name if isinstance(data, NamedFile) else None),
         sha256=data.sha256 if isinstance(data, Opened) else hashlib.sha256(data).hexdigest(),
         sheet=layout.grid.sheet,
         rows=as_ranges([row.number for row in layout.data]),

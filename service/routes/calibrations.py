@@ -15,6 +15,7 @@ from service import openapi
 from service.context import context
 from service.parsing import Name, query
 from service.problems import documented
+from service.routes import renaming
 from service.routes.paging import Id, Page, PageQuery, link
 from service.typed import Calibration, CalibrationEntry, calibration_model
 from service.views import Part, shown, view_field
@@ -100,6 +101,17 @@ def cancel_calibration(request: Request, id: Id) -> Response:
     if (status := record["status"]) != "cancelled":
         raise HTTPException(409, f"This calibration has already {status}. DELETE removes it.")
     return present(record)
+
+
+@router.patch(
+    "/{id}",
+    summary="Rename a calibration",
+    responses=MISSING | renaming.TOO_LARGE,
+    openapi_extra=renaming.BODY,
+)
+async def rename_calibration(request: Request, id: Id) -> CalibrationEntry:
+    record = await renaming.renamed(request, context(request).store.calibrations, id)
+    return CalibrationEntry.model_validate(_with_progress(record), extra="ignore")
 
 
 @router.delete(

@@ -5,8 +5,10 @@ from typing import Literal
 from fastapi import APIRouter, Depends, Request
 
 from pilecal import catalogue
-from pilecal.core.schema import Model, field
+from pilecal.core.errors import InputError
+from pilecal.core.schema import Model, Text, field
 from pilecal.factors.loads import Load
+from service import openapi
 from service.parsing import query
 from service.routes.paging import Page
 
@@ -16,7 +18,8 @@ def _unfiltered(request: Request) -> None:
     query(request, Model)
 
 
-router = APIRouter(prefix="/catalogue", tags=["Catalogue"], dependencies=[Depends(_unfiltered)])
+router = APIRouter(prefix="/catalogue", tags=["Catalogue"])
+_UNFILTERED = [Depends(_unfiltered)]
 
 
 class Cited(Model):
@@ -58,22 +61,43 @@ class CodeFactor(Cited):
     dead_to_live: float | None = field("The ratio of mean dead to mean live load.", None)
 
 
-@router.get("/loads", summary="Load presets")
+@router.get("/loads", summary="Load presets", dependencies=_UNFILTERED)
 def catalogue_loads() -> Page[PresetLoads]:
     return Page(items=[PresetLoads(**row) for row in catalogue.rows("loads")], next=None)
 
 
-@router.get("/bias-statistics", summary="Published bias statistics")
+@router.get("/bias-statistics", summary="Published bias statistics", dependencies=_UNFILTERED)
 def catalogue_bias_statistics() -> Page[BiasStatistics]:
     items = [BiasStatistics(**row) for row in catalogue.rows("bias-statistics")]
     return Page(items=items, next=None)
 
 
-@router.get("/code-factors", summary="Resistance factors of design codes")
-def catalogue_code_factors() -> Page[CodeFactor]:
+class CodeQuery(Model):
+    code: Text | None = field("Only this code's, in any letter case.", None)
+    foundation: Text | None = field("Only those for this kind of foundation, likewise.", None)
+
+
+def _matching(items: list[CodeFactor], asked: CodeQuery) -> list[CodeFactor]:
+    found = items
+    for name, wanted in asked:
+        if not wanted:
+            continue
+        choices = list(dict.fromkeys(getattr(item, name) for item in items))
+        if wanted.casefold() not in [choice.casefold() for choice in choices]:
+            raise InputError(f"Unknown {name}. Choose from: {'; '.join(choices)}.", f"/{name}")
+        found = [item for item in found if getattr(item, name).casefold() == wanted.casefold()]
+    return found
+
+
+@router.get(
+    "/code-factors",
+    summary="Resistance factors of design codes",
+    openapi_extra={"parameters": openapi.parameters(CodeQuery)},
+)
+def catalogue_code_factors(request: Request) -> Page[CodeFactor]:
     """As the papers quote them. Read the code itself before you design with one."""
     items = [
         CodeFactor(**row | {"citation": f"As quoted in {row['citation']}"})
         for row in catalogue.rows("code-factors")
     ]
-    return Page(items=items, next=None)
+    return Page(items=_matching(items, query(request, CodeQuery)), next=None)

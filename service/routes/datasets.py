@@ -23,6 +23,7 @@ from service import openapi
 from service.context import context
 from service.parsing import Name, parse_parameters, query, read_body, read_file
 from service.problems import documented
+from service.routes import renaming
 from service.routes.paging import Id, Page, PageQuery, link
 
 router = APIRouter(prefix="/datasets", tags=["Datasets"])
@@ -137,6 +138,17 @@ def get_dataset(request: Request, id: Id) -> StoredDataset:
     options, record = query(request, SummaryOptions), context(request).store.datasets.get(id)
     content = Datasets.opened(record)
     return _present(record, summarise(content, options), content, options.group_by)
+
+
+@router.patch(
+    "/{id}",
+    summary="Rename a dataset",
+    responses=MISSING | renaming.TOO_LARGE,
+    openapi_extra=renaming.BODY,
+)
+async def rename_dataset(request: Request, id: Id) -> DatasetEntry:
+    record = await renaming.renamed(request, context(request).store.datasets, id)
+    return DatasetEntry.model_validate(record, extra="ignore")
 
 
 @router.delete(

@@ -17,6 +17,7 @@ from service import openapi
 from service.context import context
 from service.parsing import Name, parse_parameters, query, read_body, read_file
 from service.problems import documented
+from service.routes import renaming
 from service.routes.paging import Id, Page, PageQuery, link
 
 router = APIRouter(prefix="/soundings", tags=["Soundings"])
@@ -91,6 +92,17 @@ def list_soundings(request: Request) -> Page[SoundingEntry]:
 @router.get("/{id}", summary="Read a sounding", responses=MISSING)
 def get_sounding(request: Request, id: Id) -> StoredSounding:
     return _present(context(request).store.soundings.get(id))
+
+
+@router.patch(
+    "/{id}",
+    summary="Rename a sounding",
+    responses=MISSING | renaming.TOO_LARGE,
+    openapi_extra=renaming.BODY,
+)
+async def rename_sounding(request: Request, id: Id) -> SoundingEntry:
+    record = await renaming.renamed(request, context(request).store.soundings, id)
+    return SoundingEntry.model_validate(record, extra="ignore")
 
 
 @router.delete(

@@ -67,6 +67,7 @@ def _assumed(request: SiteRequest) -> dict[str, str]:
     lines = {"Database": bias_view.described(request.bias)}
     if request.bias.origin:
         lines["Database's file"] = request.bias.origin.described()
+    lines |= bias_view.left_out_basis({"database": request.bias})
     if request.clusters_are_sites:
         how = "estimated from the database, whose clusters are taken to be sites"
     elif request.within_dof == "known":
