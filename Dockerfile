@@ -10,6 +10,7 @@ COPY pilecal pilecal
 COPY service service
 COPY worker worker
 COPY migrations migrations
+COPY examples/driven-piles.xlsx examples/
 RUN pip install --no-cache-dir . \
     && useradd --create-home --uid 10001 pilecal \
     && install -d -o pilecal /data

@@ -179,7 +179,10 @@ export class Sheet {
     this.#status.textContent = questions.length
       ? `${count(questions.length, "question")} to answer`
       : `Rows ${dataRows.slice(0, 60)} are read.`;
-    const summary = h("summary", { onclick: () => (this.#isOpen = !cells.open) }, "How the file is read");
+    const onclick = () => {
+      this.#isOpen = !cells.open;
+    };
+    const summary = h("summary", { onclick }, "How the file is read");
     const cells = h("details", { open: this.#isOpen || questions.length > 0 }, summary, this.#grid());
     fill(
       this.#body,

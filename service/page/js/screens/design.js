@@ -1,5 +1,5 @@
 import { exampleFile, items } from "../api.js";
-import { button, card, h, heading } from "../dom.js";
+import { button, h, heading } from "../dom.js";
 import * as controls from "../forms/controls.js";
 import { Form, folded, pair, part } from "../forms/form.js";
 import { loadFields } from "../forms/loads.js";
