@@ -89,7 +89,7 @@ def with_a_null(value, rules, models):
     """Copies of a request, each with one field null, whether it was given or not."""
     for option in rules.get("anyOf", [rules]):
         if "$ref" in option and isinstance(value, dict):
-            for name, inner in models[option["$ref"].split("/")[-1]]["properties"].items():
+            for name, inner in models[option["$ref"].split("/")[-1]].get("properties", {}).items():
                 yield value | {name: None}
                 yield from (value | {name: v} for v in with_a_null(value.get(name), inner, models))
 
@@ -123,7 +123,7 @@ def test_a_blank_field_or_parameter_of_an_upload_is_absent(client):
         f"{path}?diameter_m=0.6", content=curve, headers={"content-type": "text/csv"}
     )
     form = {"diameter_m": "0.6", "settlement_limit_mm": "", "ton": "", "sheet": ""}
-    blank = client.post(f"{path}?store=&diameter_m=", files={"file": curve}, data=form)
+    blank = client.post(f"{path}?store=&diameter_m=", files={"file": (None, curve)}, data=form)
     assert (blank.status_code, blank.json()) == (200, plain.json())
     missing = client.post(path, files={"file": curve}, data={"diameter_m": ""})
     assert missing.json()["errors"] == [

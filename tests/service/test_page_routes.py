@@ -23,7 +23,9 @@ CURVE = "load_kn,settlement_mm\n0,0\n500,1\n1000,2.5\n1500,5\n2000,10\n2300,20\n
 CPT = "depth_m,qc_mpa,fs_kpa\n" + "".join(f"{n / 10},{8 + n * n % 7},60\n" for n in range(1, 150))
 LAYERS = "top_m,bottom_m,soil,su_kpa,unit_weight_kn_m3\n0,30,clay,60,18\n"
 SITE = "pile,load_kn,predicted_kn,outcome\nA,2000,1900,failed\nB,2100,2000,held\n"
-SHAFT = {k: v for k, v in CALCULATIONS["load-tests/bidirectional"].example.items() if "ward" not in k}
+SHAFT = {
+    k: v for k, v in CALCULATIONS["load-tests/bidirectional"].example.items() if "ward" not in k
+}
 PILE = {"pile": CALCULATIONS["soil/resistance"].example["pile"], "toe_depth_m": [8]}
 
 
@@ -99,7 +101,11 @@ def test_an_upload_is_named_in_its_view(client):
         ("load-tests/capacity", {"diameter_m": 0.4}, CURVE),
         ("soil/resistance", PILE | {"water_table_m": 1}, CPT),
         ("soil/resistance", PILE | {"water_table_m": 1}, LAYERS),
-        ("factors/site", {"resistance": {"bias": 1, "cov": 0.4}, "target_beta": 3, "within_cov": 0.2}, SITE),
+        (
+            "factors/site",
+            {"resistance": {"bias": 1, "cov": 0.4}, "target_beta": 3, "within_cov": 0.2},
+            SITE,
+        ),
     ],
     ids=["curve", "sounding", "layers", "site"],
 )
