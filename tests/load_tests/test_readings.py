@@ -33,7 +33,9 @@ def test_a_curve_in_us_units_raw_and_as_a_form(client):
     raw = client.post("/v1/load-tests/capacity", content=text, params=request).json()
     assert [result["capacity_kn"] for result in raw["results"]] == pytest.approx(expected)
     assert raw["reading"]["units"] == {"Load (kips)": "kip", "Settlement (in)": "in"}
-    stored = client.post("/v1/load-tests/capacity?store=true", files={"file": text}, data=request)
+    stored = client.post(
+        "/v1/load-tests/capacity?store=true", files={"file": (None, text)}, data=request
+    )
     assert stored.json()["result"] == raw
     assert (
         client.post("/v1/load-tests/capacity", json=raw["inputs"]).json()["results"]
