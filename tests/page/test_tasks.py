@@ -36,7 +36,7 @@ def test_calibrate_a_file_that_raises_a_question(user, service):
     user.fill({"Reason": "The jack leaked"})
     rest = BIASES[:5] + BIASES[6:]
     user.reads(predictive(rest, 2.33))
-    user.field("Tests are alike").select_option("Site")
+    user.press("Count tests of one Site as alike")
     sites = [at // 3 for at in range(1, 13) if at != 6]
     user.reads(predictive(rest, 2.33, clusters=sites))
 
@@ -138,14 +138,14 @@ def test_design_on_layers_pasted_from_a_spreadsheet(user):
 def test_use_site_tests(user):
     user.visit("site")
     user.inspect("site-empty")
-    user.fill({"Mean bias": 1, "Its V": 45, "Dead over live": 1.72})
+    user.fill({"Mean bias": 1, "V of the bias": 45, "Dead over live": 1.72})
     user.field("Variability within").select_option("A V of my own")
     user.fill({"V within the site": 0.2})
-    expect(user.field("Its V")).to_have_accessible_description(
+    expect(user.field("V of the bias")).to_have_accessible_description(
         "As a fraction: 0.45. A coefficient of variation is a fraction, not a percentage: for 45% "
         "write 0.45. The most allowed is 2."
     )
-    user.fill({"Its V": 0.45})
+    user.fill({"V of the bias": 0.45})
     for at, load in enumerate(["2700", "3300", "3,900"]):
         user.page.get_by_label("Test load").nth(at).fill(load)
         user.page.get_by_label("Predicted (kN)").nth(at).fill("3000")

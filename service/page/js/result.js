@@ -148,6 +148,7 @@ export class Result {
     const view = h("div");
     view.innerHTML = answer.view.html; // the service has escaped every text in it
     this.#put(buttons, view);
+    this.onshow?.(view);
     this.#said.textContent = view.querySelector(".conclusion").textContent;
   }
 

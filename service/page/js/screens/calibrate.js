@@ -79,6 +79,21 @@ export async function calibrate(place) {
     });
   }
 
+  // The service names its own parameter as the cure. Here a button applies it.
+  result.onshow = (view) => {
+    for (const text of [...view.querySelectorAll(".warnings li")].flatMap((item) => [...item.childNodes])) {
+      const [cure, label] = text.nodeValue?.match(/Give cluster_by=(.+)\./) ?? [];
+      if (!cure) continue;
+      const apply = () => {
+        clusters.write(label);
+        clusters.input.focus();
+        update();
+      };
+      text.nodeValue = text.nodeValue.replace(cure, "");
+      text.after(button(`Count tests of one ${label} as alike`, apply, ".chip"));
+    }
+  };
+
   const sheet = new Sheet({
     purpose: () => ({ route: "datasets", roles: ROLES }),
     hint: HINT,

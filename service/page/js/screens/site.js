@@ -80,7 +80,10 @@ async function databaseFields(form) {
           required,
           hint: "Measured over predicted.",
         }),
-        form.add("resistance.cov", "Its V", controls.number(), { required, hint: "As a fraction: 0.45." }),
+        form.add("resistance.cov", "V of the bias", controls.number(), {
+          required,
+          hint: "As a fraction: 0.45.",
+        }),
       ),
       form.add("resistance.count", "Tests behind those", controls.number(), {
         hint: "Blank takes them as exact.",
@@ -149,7 +152,7 @@ export async function site({ query, left }) {
     number("design_phi", "φ of the design"),
     pair(
       form.add("count", "Piles to test", controls.numbers(), { required: true }),
-      form.add("load_multiple", "Proof load over working load", controls.numbers(), { required: true }),
+      form.add("load_multiple", "Proof ÷ working load", controls.numbers(), { required: true }),
     ),
     h("p.hint.under", {}, "Give several of each, such as 1, 2, 3, to compare programmes."),
   );
