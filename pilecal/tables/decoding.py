@@ -34,6 +34,8 @@ _SAMPLE = 100_000
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    if data.startswith(b"%PDF"):
+        raise file_error("This is a PDF, and not a table. Send CSV, TSV, xlsx or xls.")
     marked = next((name for bom, name in _BYTE_ORDER_MARKS.items() if data.startswith(bom)), None)
     if marked or encoding:
         candidates = [marked or str(encoding)]
@@ -55,7 +57,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         if text.count("\0") == 1:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise file_error(f"Line {line} holds a NUL character. Remove it.")
-        if "\0" in text or data.startswith(b"%PDF"):
+        if "\0" in text:
             raise file_error("This is not a table. Send CSV, TSV, xlsx or xls.")
         return text, name.removesuffix("-sig")
     raise InputError(

@@ -49,6 +49,8 @@ def test_calibrate_a_file_that_raises_a_question(user, service):
     user.press("Report…")
     user.fill({"Project": "Bridge 7", "Checker": "A. Checker"})
     user.field("Compare with a code").select_option("AASHTO 2010")
+    user.field("Its factor").select_option(index=1)
+    expect(user.field("φ to compare")).to_have_value("0.45")
     user.inspect("report-dialog")
     report = user.download("Download the report").decode()
     assert all(
@@ -138,7 +140,7 @@ def test_design_on_layers_pasted_from_a_spreadsheet(user):
 def test_use_site_tests(user):
     user.visit("site")
     user.inspect("site-empty")
-    user.fill({"Mean bias": 1, "V of the bias": 45, "Dead over live": 1.72})
+    user.fill({"Mean bias": 1, "V of the bias": 45, "Dead ÷ live": 1.72})
     user.field("Variability within").select_option("A V of my own")
     user.fill({"V within the site": 0.2})
     expect(user.field("V of the bias")).to_have_accessible_description(

@@ -28,14 +28,13 @@ async function comparisonFields(form) {
   });
   const offer = () => {
     const own = factors.filter((factor) => codeOf(factor) === code.read());
-    condition.offer(
-      own.map((factor) => [factor, `${factor.phi}: ${factor.condition} (${factor.foundation})`]),
-    );
+    const label = (factor) => `${factor.phi}: ${factor.condition} (${factor.foundation})`;
+    condition.offer([[undefined, "Choose…"], ...own.map((factor) => [factor, label(factor)])]);
     conditionField.hidden = own.length === 0;
     phi.write(condition.read()?.phi);
   };
   code.input.addEventListener("change", offer);
-  condition.input.addEventListener("change", () => phi.write(condition.read().phi));
+  condition.input.addEventListener("change", () => phi.write(condition.read()?.phi));
   offer();
   const hint = "The report shows the β that this factor really gives.";
   return [

@@ -26,7 +26,7 @@ export async function loadFields(form) {
   showRatio();
   return {
     preset: form.add("loads.preset", "Load factors and statistics", preset),
-    ratio: form.add("loads.dead_to_live", "Dead over live load", ratio),
+    ratio: form.add("loads.dead_to_live", "Dead ÷ live load", ratio),
     /** A stored request with its loads named again. Null if they are no preset's. */
     named(request) {
       const { dead, live, ...rest } = request.loads;
