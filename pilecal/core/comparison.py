@@ -76,8 +76,8 @@ def _verdicts(trials: Sequence[Trial]) -> list[str]:
     if len(targets) > MOST_NAMED:
         targets = [targets[0], targets[-1]]
     clauses = [_against(t, [trial for trial in trials if t in trial.targets]) for t in targets]
-    kinds = dict.fromkeys([*trial.betas][-1] for trial in trials)
-    judge = f"By the {[*kinds][0]}, it" if len(kinds) == 1 and len(trials[0].betas) > 1 else "It"
+    kinds = list({[*trial.betas][-1] for trial in trials})
+    judge = f"By the {kinds[0]}, it" if len(kinds) == 1 and len(trials[0].betas) > 1 else "It"
     return [f"{judge} {clauses[0]}.", *(f"It {clause}." for clause in clauses[1:])]
 
 

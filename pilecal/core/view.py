@@ -8,8 +8,6 @@ from typing import NamedTuple, TypeVar
 from pilecal.core.plot import Plot
 
 MOST_ROWS = 300
-LONGEST_WORD = 14
-"""In a table, a longer one may be broken."""
 BLANK = "–"
 _NUMERIC = re.compile(rf"{BLANK}|none|(at least |[<±] ?)?[−-]?\d[^a-df-zA-Z]*")
 T = TypeVar("T")

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 _UNITS = {"m": "m", "m2": "m²", "mm": "mm", "kn": "kN", "kpa": "kPa", "mpa": "MPa"}
 _WORDS = {"phi": "φ", "beta": "β", "pf": "failure probability", "cov": "V"}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LONG_WORD = re.compile(r"\S{9,}")
+_BREAK = re.compile(r"_(?=.)|[^_]{14}(?=[^_]{2})")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -73,6 +75,17 @@ def label(name: str) -> str:
 def printable(text: str) -> str:
     """Without the characters that XML, terminals and spreadsheets cannot hold."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def pieces(text: str) -> list[str]:
+    """Cut where a long name may wrap: after an underscore, or else every 14 characters."""
+    cut = _LONG_WORD.sub(lambda word: _BREAK.sub("\\g<0>\n", word[0]), printable(text))
+    return cut.split("\n")
+
+
+def least_width(text: str) -> int:
+    """In characters, when it wraps wherever it may."""
+    return max(map(len, " ".join(pieces(text)).split()), default=0)
 
 
 def short(text: object, most: int = 40) -> str:

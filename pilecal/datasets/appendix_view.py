@@ -1,18 +1,17 @@
 """The tests behind a ranking: one row a test, with a column for each equation."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from pilecal.bias.dataset import Dataset
-from pilecal.core.view import LONGEST_WORD, Table
-from pilecal.core.wording import figures, fixed, in_words, short
+from pilecal.core.view import Table
+from pilecal.core.wording import figures, fixed, in_words, least_width, short
 from pilecal.datasets.cases import Calibrated
 from pilecal.factors.bias_view import remarks
 
-PAGE_WIDTH = 76
+PAGE_WIDTH = 80
 """The characters that a printed page has for biases. Further equations get another table."""
 MOST_WITH_PREDICTIONS = 2
 
@@ -48,8 +47,7 @@ def tables(ranked: Sequence[Calibrated], group_heading: str) -> list[Table]:
 
 def _blocks(names: list[str]) -> list[list[str]]:
     """A heading wraps, so its column is as wide as its longest word."""
-    words = [max(map(len, re.split(r"[\s_]", name))) for name in names]
-    width = sum(min(max(word, 5), LONGEST_WORD) + 2 for word in words)
+    width = sum(least_width(f"Bias, {name}") + 2 for name in names)
     size = math.ceil(len(names) / math.ceil(width / PAGE_WIDTH))
     return [names[at : at + size] for at in range(0, len(names), size)]
 

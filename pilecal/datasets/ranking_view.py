@@ -77,7 +77,7 @@ def _basis(ranked: Sequence[Calibrated], shared: dict[str, str]) -> dict[str, st
         fits.setdefault(bias_view.FITS[own.fit], []).append(name)
     ways = [fit if len(fits) == 1 else f"{fit} ({'; '.join(names)})" for fit, names in fits.items()]
     resistance = ranked[0].request.resistance
-    lines = {name: shared[name] for name in ("File", "Left out") if name in shared}
+    lines = {name: line for name, line in shared.items() if name in ("File", "Left out")}
     if resistance.trim_sigma:
         lines["Trimmed"] = capitalised(bias_view.trimming(fitted))
     lines["Tests"] = f"Fitted by {' or '.join(ways)}, and " + (

@@ -6,13 +6,12 @@ from html import escape
 import jinja2
 
 from pilecal import catalogue
-from pilecal.core.view import LONGEST_WORD, Table
-from pilecal.core.wording import printable
+from pilecal.core.view import Table
+from pilecal.core.wording import least_width, pieces, printable
 from pilecal.reports.document import Page
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _SUBSCRIPT = re.compile(r"(?<![A-Za-z0-9_])([A-Za-zα-ωΑ-Ω])_([A-Za-z]{1,4})(?![A-Za-z0-9_])")
-_BREAK = re.compile(rf"_(?=\S)|[^\s_]{{{LONGEST_WORD}}}(?=[^\s_]{{2}})")
 _POWER = re.compile(r"\^(?:(−?\d+(?:\.\d+)?)|\(([^()]+)\))")
 
 
@@ -25,9 +24,21 @@ def _classes(table: Table) -> list[str]:
     ]
 
 
+def _sizes(table: Table) -> str:
+    """A long table may run over a page, and a wide one gets smaller type."""
+    columns = zip(table.headings, *table.rows, strict=True)
+    width = sum(max(map(least_width, column)) + 2 for column in columns)
+    sizes = {
+        "long": len(table.rows) > 24,
+        "wide": len(table.headings) > 8 or width > 80,
+        "widest": width > 92,
+    }
+    return " ".join(name for name, applies in sizes.items() if applies)
+
+
 def _breakable(text: str) -> str:
     """As HTML. A long name may wrap, so that it cannot push its table off the page."""
-    return "<wbr>".join(map(escape, _BREAK.sub("\\g<0>\n", printable(text)).split("\n")))
+    return "<wbr>".join(map(escape, pieces(text)))
 
 
 def _typeset(text: str) -> str:
@@ -40,7 +51,7 @@ _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
 )
 _TEMPLATES.filters |= {
-    "classes": _classes,
+    "classes": _classes, "sizes": _sizes,
     "printable": printable,
     "typeset": _typeset,
     "breakable": _breakable,

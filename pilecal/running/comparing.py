@@ -1,7 +1,7 @@
 """A given factor held against any answer, fresh or stored, or each point of a sweep."""
 
 from pilecal.core.calculation import Calculation, Json, Sweepable
-from pilecal.core.comparison import Comparison, compared
+from pilecal.core.comparison import Comparison, Trial, compared
 from pilecal.core.errors import InputError
 from pilecal.core.schema import validate
 from pilecal.core.view import MOST_ROWS
@@ -29,7 +29,7 @@ def comparison_of(calculation: Calculation, answer: Json, phi: float) -> Compari
         request = validate(calculation.request, inputs)
         return compared(phi, calculation.compare(request, results, phi))
     sweep, headings = Sweep(calculation.request, inputs), swept_headings(calculation, inputs)
-    trials, caveat = [], ""
+    trials, caveat = list[Trial](), ""
     for number, point in enumerate(sweep.points):
         if len(trials) >= MOST_ROWS:
             caveat = (
