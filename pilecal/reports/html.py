@@ -51,7 +51,8 @@ _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True
 )
 _TEMPLATES.filters |= {
-    "classes": _classes, "sizes": _sizes,
+    "classes": _classes,
+    "sizes": _sizes,
     "printable": printable,
     "typeset": _typeset,
     "breakable": _breakable,
