@@ -14,9 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 METHOD = Paragraph(
-    "The factored resistance is φ_s R_s + φ_b R_b, or φ (R_s + R_b). "
-    "The utilisation is the factored "
-    "load over it.",
+    "The factored resistance is φ_s R_s + φ_b R_b, or φ (R_s + R_b). The utilisation is the "
+    "factored load over it.",
     ("asghari_pari",),
 )
 

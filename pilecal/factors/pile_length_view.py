@@ -39,7 +39,8 @@ def view(request: PileLengthRequest, results: Sequence[PileLength]) -> View:
     loads, (on_shaft, on_base) = request.loads, request.factors
     basis = ground_view.basis(request, [request.equation]) | {
         "Loads": f"Dead {request.dead_kn:g} kN × {loads.dead.factor:g}, live "
-        f"{request.live_kn:g} kN × {loads.live.factor:g}, importance {loads.importance_factor:g}.",
+        f"{request.live_kn:g} kN × {loads.live.factor:g}, importance {loads.importance_factor:g}."
+        + (f" The load factors are those of {loads.name}." if loads.name else ""),
         "Factors": f"φ = {on_shaft:g} on the shaft, and {on_base:g} on the base.",
     }
     plot = Plot("Factored resistance against depth", partial(_against_depth, request, found))

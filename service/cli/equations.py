@@ -25,12 +25,15 @@ from pilecal.running.plan import Plan
 from service.cli import printing
 
 _SETTING = re.compile(rf"\b({'|'.join(DatasetOptions.model_fields)})=([^\s,]*[^\s,.])")
+_IN_THE_REPORT = ("Trimmed", "Tests")
+"""A note names the trimmed tests, and the flags gave the fit and the clusters."""
 
 
 def _for_a_screen(page: Page) -> Page:
     """The checks are left to the report. Any that matters has raised a caution."""
     tables = [table for table in page.view.tables if table.title not in CHECKS]
-    basis = page.view.basis | {
+    brief = {name: line for name, line in page.view.basis.items() if name not in _IN_THE_REPORT}
+    basis = brief | {
         "More": "--report adds plots, other distributions and Eurocode values."
     }
     warnings = [
