@@ -33,9 +33,7 @@ def _for_a_screen(page: Page) -> Page:
     """The checks are left to the report. Any that matters has raised a caution."""
     tables = [table for table in page.view.tables if table.title not in CHECKS]
     brief = {name: line for name, line in page.view.basis.items() if name not in _IN_THE_REPORT}
-    basis = brief | {
-        "More": "--report adds plots, other distributions and Eurocode values."
-    }
+    basis = brief | {"More": "--report adds plots, other distributions and Eurocode values."}
     warnings = [
         notice.model_copy(
             update={"message": notice.message.replace("cluster_by=", "--cluster-by ")}
