@@ -6,6 +6,7 @@ list of `Nodes`, which tests update by Bayes's rule. Weights are logarithms unti
 
 import math
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,7 @@ def _uncertain(deviation: float, freedom: float | None) -> tuple[Array, Array]:
     return deviation * spreads_at(SCORES, freedom), weights / weights.sum()
 
 
+@lru_cache(maxsize=64)
 def prior(
     mu: float, sigma: float, count: float | None, within: float, within_dof: float | None
 ) -> Nodes:

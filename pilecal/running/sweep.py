@@ -13,6 +13,13 @@ from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, validate
 from pilecal.running.axes import placed, read_axes, require_room
 
+ENTRIES_IN_A_ROW = 25
+"""What a layer or a test weighs, against one number of a list."""
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, list) and any(isinstance(row, Model) for row in value[:1])
+
 
 class Sweep:
     def __init__(self, model: type[Sweepable], request: dict[str, Any]) -> None:
@@ -59,6 +66,7 @@ class Sweep:
     def _expand(self) -> list[Request]:
         nested: list[str] = []
         points: list[Request] = []
+        tables: list[str] = []
         entries = 0
         for number, indices in enumerate(self._indices):
             request = self._base
@@ -72,6 +80,10 @@ class Sweep:
                 raise self.blame(error, number) from None
             if not points:
                 nested = [key for key, value in point if isinstance(value, Model)]
+                tables = [key for key, value in point if _is_table(value)]
+            for key in tables:
+                entries += ENTRIES_IN_A_ROW * len(getattr(point, key) or [])
+                require_room(entries)
             for key in set(nested) - set(known):
                 part = self._parts[self._part_name(key, indices)] = getattr(point, key)
                 entries += part.entries()
@@ -109,7 +121,7 @@ class Sweep:
                 continue
             values = [v for point in self.points if (v := getattr(point, key)) is not None]
             if values and values.count(values[0]) == len(values):
-                fields[key] = values[0]
+                fields[key] = to_jsonable_python(values[0])
             elif values and not self._touching[key]:
                 derived = True
         return fields, derived

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 from pilecal.core.plot import GREY, Plot, downward
 from pilecal.core.view import Paragraph, Table
 from pilecal.core.wording import capitalised, figures
-from pilecal.soil.cone import CLAY_INDEX, Cone
+from pilecal.soil.cone import CLAY_INDEX
 from pilecal.soil.methods import METHODS
 from pilecal.soil.methods.method import ConeMethod
 from pilecal.soil.resistance import PileInGround
-from pilecal.soil.strata import Strata
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,12 +67,12 @@ def method(request: PileInGround, equations: Sequence[str]) -> list[Paragraph]:
 
 
 def plots(request: PileInGround) -> dict[str, Plot]:
-    found, (cone, strata) = {}, request.ground
-    if cone:
-        found["sounding"] = Plot("The sounding", partial(_sounding, cone), data=request.cpt)
-        found["soil-type"] = Plot("Soil type", partial(_soil_type, cone), data=request.cpt)
-    if strata:
-        found["layers"] = Plot("The layers", partial(_layers, strata), data=request.layers)
+    found = {}
+    if request.cpt:
+        found["sounding"] = Plot("The sounding", partial(_sounding, request), data=request.cpt)
+        found["soil-type"] = Plot("Soil type", partial(_soil_type, request), data=request.cpt)
+    if request.layers:
+        found["layers"] = Plot("The layers", partial(_layers, request), data=request.layers)
     return found
 
 
@@ -97,7 +96,9 @@ def _name(soil: str) -> str:
     return capitalised(soil.replace("_", " "))
 
 
-def _sounding(cone: Cone, axes: "Axes") -> None:
+def _sounding(request: PileInGround, axes: "Axes") -> None:
+    cone = request.ground.cone
+    assert cone
     axes.plot(cone.qc / 1000, cone.depth, linewidth=1.2, label="Cone resistance")
     axes.plot(cone.fs / 50, cone.depth, linewidth=0.8, label="Sleeve friction × 20")
     if cone.u2 is not None:
@@ -106,7 +107,9 @@ def _sounding(cone: Cone, axes: "Axes") -> None:
     downward(axes, cone.cells.bottom)
 
 
-def _soil_type(cone: Cone, axes: "Axes") -> None:
+def _soil_type(request: PileInGround, axes: "Axes") -> None:
+    cone = request.ground.cone
+    assert cone
     for soil, (low, high) in INDEX_BANDS.items():
         axes.axvspan(low, high, color=COLOURS[soil], alpha=0.6, linewidth=0)
         along = axes.get_xaxis_transform()
@@ -117,7 +120,9 @@ def _soil_type(cone: Cone, axes: "Axes") -> None:
     axes.grid(False)
 
 
-def _layers(strata: Strata, axes: "Axes") -> None:
+def _layers(request: PileInGround, axes: "Axes") -> None:
+    strata = request.ground.strata
+    assert strata
     named = set()
     for top, layer in zip(strata.bounds, strata.layers, strict=False):
         label = None if layer.soil in named else _name(layer.soil)

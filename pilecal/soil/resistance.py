@@ -1,7 +1,6 @@
 """The resistance of a driven pile in soil, by every method that its inputs allow."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -58,8 +57,9 @@ class PileInGround(Sweepable):
             raise InputError("Give a cone test, layers, or both.", "/cpt")
         return self
 
-    @cached_property
+    @property
     def ground(self) -> Ground:
+        """Not kept, or the points of a sweep would each hold a copy."""
         return Ground.of(self.cpt, self.layers, self.water_table_m)
 
     def predictions(
@@ -80,8 +80,8 @@ class PileInGround(Sweepable):
     def doubts(self, predictions: Sequence[Prediction], toes: Array) -> list[Notice]:
         methods = [found.method for found in predictions if found.method and len(found.toes)]
         notices = doubts.of_toes(methods, toes)
-        if self.ground.cone and any(isinstance(method, ConeMethod) for method in methods):
-            notices += doubts.of_sounding(self.ground.cone, toes.max() + 4 * self.pile.width_m)
+        if cones := [method.cone for method in methods if isinstance(method, ConeMethod)]:
+            notices += doubts.of_sounding(cones[0], toes.max() + 4 * self.pile.width_m)
         return notices
 
 

@@ -76,6 +76,23 @@ def test_rows_and_units_are_corrected_by_clicking(user):
     user.reads(predictive(BIASES))
 
 
+def test_unknown_headings_are_asked_about_and_the_answers_outlast_a_look_elsewhere(user):
+    user.visit("calibrate")
+    rows = "".join(f"P{at},{1000 * bias:.0f},1000,800\n" for at, bias in enumerate(BIASES))
+    user.choose_file("ours.csv", "Pile,SLT (kN),LCPC (kN),House (kN)\n" + rows)
+    user.sees("Which column holds: Measured?")
+    user.press("B: SLT")
+    for column in ("C: LCPC", "D: House"):
+        user.page.get_by_role("checkbox", name=column).check()
+    user.inspect("calibrate-columns")
+    user.press("Use these")
+    user.reads("all the equations tie")
+    user.follow("Code factors")
+    user.sees("Quoted in")
+    user.follow("Calibrate")
+    user.reads("all the equations tie")
+
+
 def test_read_a_load_test(user):
     loads, settlements = [0, 500, 1000, 1500, 1800, 1900], [0, 2, 6, 15, 40, 70]
     rows = [f"{p},{q},{s}\n" for p in ("A", "B") for q, s in zip(loads, settlements, strict=True)]
@@ -88,6 +105,12 @@ def test_read_a_load_test(user):
     curve = {"load_kn": loads, "settlement_mm": settlements, "diameter_m": 0.6}
     user.reads(str(calculate("load-tests/capacity", curve))[:40])
     assert "curves.csv" in user.report()
+    user.follow("Open it by its own address.")
+    user.follow("Run again with changes")
+    user.sees("Using the stored readings")
+    user.fill({"Diameter or width": 0.45})
+    user.reads(str(calculate("load-tests/capacity", curve | {"diameter_m": 0.45}))[:70])
+    expect(user.result).to_contain_text("45 mm")
     for kind in ("Strain gauges", "A bi-directional test"):
         user.page.get_by_role("radio", name=kind).check()
         user.press("Load an example")
@@ -135,6 +158,12 @@ def test_design_on_layers_pasted_from_a_spreadsheet(user):
     user.inspect("design-fault")
     user.page.get_by_label("Total unit weight").last.fill("19")
     user.reads("By the α-API method")
+    before = user.conclusion.inner_text()
+    user.download("Spreadsheet")
+    user.follow("Open it by its own address.")
+    user.follow("Run again with changes")
+    expect(user.field("Undrained strength")).to_have_value("20")
+    user.reads(before)
 
 
 def test_use_site_tests(user):
@@ -165,13 +194,19 @@ def test_use_site_tests(user):
     user.reads("Of 16 programmes")
     user.sees_plots()
     user.inspect("site-plan")
+    before = user.conclusion.inner_text()
+    assert "Of 16 programmes" in user.report()
+    user.follow("Open it by its own address.")
+    user.follow("Run again with changes")
+    expect(user.field("Piles to test")).to_have_value("1, 2, 3, 5")
+    user.reads(before)
 
 
 def test_a_site_takes_its_database_from_stored_tests(user, service):
     service.http.post("/v1/datasets?name=Ours&ton=metric", content=IN_TONS)
     user.visit("site")
     user.page.get_by_role("radio", name="Stored tests").check()
-    user.field("Dataset").select_option("Ours")
+    user.field("Dataset").select_option(index=1)
     user.field("Column that names the site").select_option("Site")
     expect(user.result).to_contain_text("whose clusters are taken to be sites")
 

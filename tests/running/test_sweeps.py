@@ -1,7 +1,12 @@
+import json
+
 import pytest
 
 from pilecal import calculate
+from pilecal.core.calculation import Sweepable
+from pilecal.running.registry import CALCULATIONS
 from tests.helpers import KIM, SIDE_TESTS, one, refusal, simulation
+from tests.soil.ground import LAYERS, ON_LAYERS
 
 ROUTE = "/v1/factors/single"
 FAST = KIM | {"target_beta": 3}
@@ -127,3 +132,21 @@ def test_warnings_stay_few_and_each_point_keeps_its_codes():
 )
 def test_refusals(sweep, expected):
     assert refusal("factors/single", FAST, sweep=sweep).startswith(expected)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, c in CALCULATIONS.items() if issubclass(c.request, Sweepable)]
+)
+def test_any_sweeps_inputs_are_json_that_repeats_it(name):
+    example = CALCULATIONS[name].example | ({"layers": LAYERS} if "soil/" in name else {})
+    path = "water_table_m" if "soil/" in name else "loads.importance_factor"
+    answer = calculate(name, example | {"sweep": {path: [1, 1.1]}})
+    assert calculate(name, json.loads(json.dumps(answer.inputs))) == answer
+    assert "2" in str(answer)
+
+
+def test_a_sweep_may_not_repeat_many_layers_at_many_points():
+    layers = [LAYERS[2] | {"bottom_m": at / 10} for at in range(1, 1001)]
+    request = ON_LAYERS | {"layers": layers, "toe_depth_m": 9, "equations": "api_alpha"}
+    sweep = {"water_table_m": [at / 100 for at in range(5000)]}
+    assert "repeats long lists" in refusal("soil/resistance", request, sweep=sweep)

@@ -41,7 +41,7 @@ def blank_upload_form(page, path):
     page.goto("/docs")
     operation = page.locator(".opblock-post", has=page.locator(f"[data-path='{path}']"))
     operation.locator("[data-path]").click()
-    operation.locator("input[type=file]").wait_for()
+    operation.locator("input[type=file]").first.wait_for()
     boxes = operation.locator(".parameters input[type=text], .parameters select").all()
     assert len(boxes) > 10
     assert {box.input_value() for box in boxes} == {""}

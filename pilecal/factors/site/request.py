@@ -160,7 +160,7 @@ class SiteRequest(Loaded):
     def prior_with(self, within_cov: float, dof: float | None) -> Nodes:
         return site.prior(*self.bias.log_statistics, Lognormal(1, within_cov).sigma, dof)
 
-    @cached_property
+    @property
     def prior(self) -> Nodes:
         if self.clusters_are_sites and self.bias.clusters:
             return self.bias.clusters.nodes()

@@ -59,7 +59,7 @@ async function report(calculation, stored) {
   await ask("Report", fields, "Download the report", async () => {
     const query = form.read();
     sessionStorage.setItem(TITLE_BLOCK, JSON.stringify({ ...query, compare_phi: undefined }));
-    await saveAs(`calibrations/${await stored()}/report`, query);
+    await saveAs(`calibrations/${await stored(query.project)}/report`, query);
   });
 }
 
@@ -118,8 +118,9 @@ export function actions(submission, inputs, id = null) {
   const note = h("span.hint", { role: "status" });
   let storedId = id;
 
-  async function stored() {
-    storedId ??= (await (await submit(submission, { store: true, name: submission.name })).json()).id;
+  async function stored(project) {
+    const name = project ?? submission.name;
+    storedId ??= (await (await submit(submission, { store: true, name })).json()).id;
     if (!id)
       fill(note, "Stored. ", h("a", { href: `#/calibrations/${storedId}` }, "Open it by its own address."));
     return storedId;

@@ -101,13 +101,13 @@ export async function openapi() {
   return schema;
 }
 
-/** By name, each calculation's title, description, schema and example. */
+/** By name, each calculation's title, schema and example. */
 export async function calculations() {
   const found = {};
   for (const [path, { post }] of Object.entries((await openapi()).paths)) {
     if (post?.tags?.includes("Calculations")) {
       const body = post.requestBody.content["application/json"];
-      found[path.slice("/v1/".length)] = { title: post.summary, description: post.description, ...body };
+      found[path.slice("/v1/".length)] = { title: post.summary, ...body };
     }
   }
   return found;

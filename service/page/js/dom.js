@@ -116,3 +116,9 @@ export function ask(title, content, verb, confirm = () => {}) {
     });
   });
 }
+
+/** The text nodes directly within the elements that a selector finds. */
+export const textsIn = (root, selector) =>
+  [...root.querySelectorAll(selector)]
+    .flatMap((element) => [...element.childNodes])
+    .filter((node) => node.nodeType === Node.TEXT_NODE);

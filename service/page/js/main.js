@@ -23,11 +23,30 @@ const SCREENS = new Map([
   ["datasets", storedDataset],
   ["soundings", storedSounding],
 ]);
+/** These keep their state while the user looks at something else. */
+const TASKS = ["calibrate", "load-test", "design", "site"];
+const kept = new Map();
 const main = document.querySelector("main");
 let visit = null;
 
+/** A query, such as ?example, starts the task afresh. */
+async function task(name, { query }) {
+  if (kept.has(name) && query.size === 0) {
+    kept.get(name).events.dispatchEvent(new Event("return"));
+    return kept.get(name).found;
+  }
+  kept.get(name)?.life.abort();
+  kept.delete(name);
+  history.replaceState(null, "", `#/${name}`);
+  const [life, events] = [new AbortController(), new EventTarget()];
+  const found = await SCREENS.get(name)({ query, left: life.signal, events });
+  if (found) kept.set(name, { found, life, events });
+  return found;
+}
+
 async function content(name, place) {
   try {
+    if (TASKS.includes(name)) return await task(name, place);
     if (SCREENS.has(name)) return await SCREENS.get(name)(place);
     return [heading("There is no such page"), h("a", { href: "#/" }, "Go to the start.")];
   } catch (problem) {
@@ -54,7 +73,7 @@ async function show() {
   };
   fill(main, h("p.waiting", {}, "Loading…"));
   const found = await content(name, place);
-  if (left.aborted) return;
+  if (left.aborted || !found) return;
   fill(main, found);
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;

@@ -1,6 +1,7 @@
 // A preview's open questions, each with buttons that answer it.
 
 import { button, h } from "./dom.js";
+import { options } from "./forms/controls.js";
 
 const ANSWERS = {
   decimal: { point: "A decimal point: 1.5", comma: "A decimal comma: 1,5" },
@@ -23,24 +24,39 @@ export function answerText(parameter, value, columns) {
   return parameter === "unit" ? `${letter} is in ${rest}` : `Only ${rest}`;
 }
 
-/** The buttons take the place of the sentence on which parameter to set. */
-const withoutCure = (message) => message.replace(/(?:[.:] |, (?:or|and) )[Ss]et [a-z_]+(?:=| to ).*$/, ".");
+/** On the page, buttons and the grid take the place of the sentence on which parameter to set. */
+export const withoutCure = (message) =>
+  message.replace(/(?:[.:] (?:If [^.,]{1,30}, )?|, (?:or|and) )[Ss]et [a-z_]+(?:=| to | if |\.).*$/, ".");
 
-export function question({ parameter, message, choices }, columns, answer) {
-  const buttons = choices.map((value) =>
-    button(answerText(parameter, value, columns), () => answer(parameter, value)),
+function several(choices, columns, answer) {
+  const boxes = options(
+    choices.map((value) => [value, answerText("", value, columns)]),
+    { several: true },
   );
-  if (buttons.length === 0 && parameter !== "file") {
-    const input = h("input", { type: "text", "aria-label": "Your answer" });
-    buttons.push(
-      input,
-      button("Answer", () => input.value.trim() && answer(parameter, input.value.trim())),
-    );
-  }
-  return h(
-    "div.question",
-    {},
-    h("p", {}, choices.length ? withoutCure(message) : message),
-    h("div.row", {}, buttons),
-  );
+  return [boxes.input, button("Use these", () => boxes.read() && answer(boxes.read()), ".primary")];
+}
+
+function typedAnswer(answer) {
+  const input = h("input", { type: "text", "aria-label": "Your answer" });
+  return [input, button("Answer", () => input.value.trim() && answer(input.value.trim()))];
+}
+
+export function question({ parameter, message, choices }, columns, roles, settle) {
+  const answer = (value) => settle(parameter, value);
+  const isOfColumns = choices.length > 0 && choices.every((value) => /^\$[A-Z]+$/.test(value));
+  const role = isOfColumns && Object.values(roles).find((own) => own.parameter === parameter);
+  let inputs = choices.map((value) => button(answerText(parameter, value, columns), () => answer(value)));
+  if (role?.several) inputs = several(choices, columns, answer);
+  if (choices.length === 0 && parameter !== "file") inputs = typedAnswer(answer);
+
+  const reason = choices.length ? withoutCure(message) : message;
+  if (!role) return h("div.question", {}, h("p", {}, reason), h("div.row", {}, inputs));
+  const prompt = role.several
+    ? `Tick each column that holds: ${role.label}.`
+    : `Which column holds: ${role.label}?`;
+  const isNews = !/^(The headings are|Set |No column is)/.test(message);
+  const hint = isNews
+    ? reason
+    : "If none does, add it to the file, or correct the sheet or the row of headings below.";
+  return h("div.question", {}, h("p", {}, h("b", {}, prompt), " ", hint), h("div.row", {}, inputs));
 }

@@ -2,7 +2,7 @@
 
 import { actions } from "./actions.js";
 import { call, json, submit } from "./api.js";
-import { button, failure, fill, h } from "./dom.js";
+import { button, failure, fill, h, textsIn } from "./dom.js";
 
 const POLL_SECONDS = 0.7;
 
@@ -15,7 +15,7 @@ export class Result {
   /** The job that this panel started, while it is unfinished. */
   #job = null;
 
-  /** `left` is aborted when the user leaves the screen. A job then goes on. */
+  /** `left` is aborted when the screen is given up. A job then goes on. */
   constructor(left, form = null) {
     this.form = form;
     this.home = location.hash;
@@ -30,7 +30,7 @@ export class Result {
     this.#work = new AbortController();
     if (this.#job) call(`calibrations/${this.#job}`, { method: "DELETE" }).catch(() => {});
     this.#job = null;
-    if (location.hash !== this.home && !this.left.aborted) history.replaceState(null, "", this.home);
+    if (location.hash !== this.home && this.element.isConnected) history.replaceState(null, "", this.home);
     this.form?.clearFaults();
     return this.#work.signal;
   }
@@ -100,7 +100,8 @@ export class Result {
       return;
     }
     this.#job = id;
-    history.replaceState(null, "", `#/calibrations/${id}`); // so that a reload finds it
+    // So that a reload finds it.
+    if (this.element.isConnected) history.replaceState(null, "", `#/calibrations/${id}`);
     await this.follow(id);
   }
 
@@ -149,6 +150,8 @@ export class Result {
     view.innerHTML = answer.view.html; // the service has escaped every text in it
     this.#put(buttons, view);
     this.onshow?.(view);
+    for (const text of textsIn(view, ".warnings li"))
+      text.nodeValue = this.form?.inWords(text.nodeValue) ?? text.nodeValue;
     this.#said.textContent = view.querySelector(".conclusion").textContent;
   }
 

@@ -4,7 +4,7 @@ import { call, json, upload } from "./api.js";
 import { Corrections } from "./corrections.js";
 import { failure, fill, h, select } from "./dom.js";
 import { grid } from "./grid.js";
-import { answerText, question } from "./questions.js";
+import { answerText, question, withoutCure } from "./questions.js";
 import { count, labelOf } from "./words.js";
 
 export class Sheet {
@@ -108,7 +108,8 @@ export class Sheet {
   }
 
   #answer = (parameter, value) => {
-    this.#corrections.answer(parameter, value);
+    if (Array.isArray(value)) this.#corrections.set(parameter, value);
+    else this.#corrections.answer(parameter, value);
     this.refresh();
   };
 
@@ -186,10 +187,10 @@ export class Sheet {
     const cells = h("details", { open: this.#isOpen || questions.length > 0 }, summary, this.#grid());
     fill(
       this.#body,
-      questions.map((open) => question(open, columns, this.#answer)),
+      questions.slice(0, 1).map((open) => question(open, columns, this.purpose().roles, this.#answer)),
       this.#chips(columns),
       cells,
-      warnings.map(({ message }) => h("p.hint", {}, message)),
+      warnings.map(({ message }) => h("p.hint", {}, withoutCure(message))),
     );
     if (place) this.#body.querySelector(".sheet").scrollTo(...place);
     if (focused) {
@@ -205,11 +206,17 @@ export class Sheet {
  */
 export function keeper(kind) {
   let last = null;
+  addEventListener("deleted", async ({ detail: id }) => {
+    if ((await last?.record.catch(() => null))?.id === id) last = null;
+  });
   return (table) => {
     if (last?.table !== table) {
       const superseded = last?.table.file === table.file && last.record;
       const record = json(kind, { body: upload(table.file, table.options) });
       last = { table, record };
+      record.catch(() => {
+        if (last?.record === record) last = null; // so that it can be tried again
+      });
       if (superseded)
         superseded.then(({ id }) => call(`${kind}/${id}`, { method: "DELETE" })).catch(() => {});
     }

@@ -2,14 +2,29 @@
 // A blank one reads as undefined, and one that makes no sense throws.
 
 import { fill, h, newId, select } from "../dom.js";
-import { parseJson, parseNumber, parseNumberOrWord, parseNumbers, writeNumbers } from "./parsing.js";
+import { when } from "../words.js";
+import {
+  parseJson,
+  parseNumber,
+  parseNumberOrWord,
+  parseNumbers,
+  writeNumber,
+  writeNumbers,
+} from "./parsing.js";
 
-function typed(input, parse, show = String) {
+/** A value that has not been edited is read back exactly, however it is shown. */
+function typed(input, parse, show = writeNumber) {
+  let written = {};
   return {
     input,
-    read: () => (input.value.trim() ? parse(input.value.trim()) : undefined),
+    read() {
+      const text = input.value.trim();
+      if (!text) return undefined;
+      return text === written.text ? written.value : parse(text);
+    },
     write(value) {
       input.value = value == null ? "" : show(value);
+      written = typeof value === "string" ? {} : { text: input.value, value };
     },
   };
 }
@@ -21,7 +36,10 @@ const area = () => h("textarea", { rows: 3, spellcheck: "false" });
 export const text = () => typed(line({ maxlength: 200 }), String);
 export const number = (placeholder) => typed(line({ inputmode: "decimal", placeholder }), parseNumber);
 export const numberOrWord = (placeholder) => typed(line({ placeholder }), parseNumberOrWord);
-export const numbers = () => typed(line(), parseNumbers, writeNumbers);
+export function numbers() {
+  const control = typed(line(), parseNumbers, writeNumbers);
+  return { ...control, write: (value) => control.write(value == null ? value : [value].flat()) };
+}
 export const manyNumbers = () => typed(area(), parseNumbers, writeNumbers);
 export const json = () => typed(area(), parseJson, JSON.stringify);
 
@@ -91,9 +109,15 @@ export function options(choices, { several = false } = {}) {
 
 /** A stored dataset or sounding by its id, or else the content that a request already holds. */
 export function stored(entries, blank = "None") {
-  const choices = entries.map(({ id, name }) => [id, name ?? id]);
-  return choice(
-    [[undefined, blank], ...choices],
-    (content) => content.origin?.file ?? "The one in this request",
-  );
+  const control = choice([], (content) => content.origin?.file ?? "The one in this request");
+  control.list = (found) => {
+    const chosen = control.read();
+    control.offer([
+      [undefined, blank],
+      ...found.map(({ id, name, created_at: at }) => [id, `${name ?? "Unnamed"} (${when(at)})`]),
+    ]);
+    if (typeof chosen === "object") control.write(chosen);
+  };
+  control.list(entries);
+  return control;
 }

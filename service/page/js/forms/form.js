@@ -93,6 +93,15 @@ export class Form {
     return request;
   }
 
+  /** As `read`, but empty while something cannot be read. */
+  readable() {
+    try {
+      return this.read();
+    } catch {
+      return {};
+    }
+  }
+
   /** What has no field of its own is kept, and `read` gives it back. */
   write(request) {
     this.clearFaults();
@@ -110,9 +119,24 @@ export class Form {
     }
   }
 
+  /** A message of the service, with each field called as it is here. */
+  inWords(message) {
+    const labelFor = (name) => this.#shown.find(({ path }) => path.split(".").at(-1) === name)?.label;
+    return message
+      .replace(/\b[a-z]+(_[a-z0-9]+)+\b/g, (name) => (labelFor(name) ? `“${labelFor(name)}”` : name))
+      .replace("Input should be less than or equal to", "This can be at most")
+      .replace("Input should be greater than or equal to", "This must be at least");
+  }
+
+  /** Drops what has no field of its own. */
+  forget() {
+    this.#unshown = {};
+  }
+
   /** Puts each fault beside its field, and gives a line for each. */
   showFaults(faults) {
-    return faults.map(({ pointer, detail }) => {
+    return faults.map(({ pointer, detail: asSent }) => {
+      const detail = this.inWords(asSent);
       const path = `${pointer
         .slice(1)
         .replaceAll("/", ".")

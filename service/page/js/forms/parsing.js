@@ -2,7 +2,8 @@
 
 export function parseNumber(text) {
   const plain = text.trim().replace("−", "-");
-  if (/^-?[1-9]\d{0,2}(,\d{3})+$/.test(plain)) {
+  if (/^-?[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+)$/.test(plain)) return Number(plain.replaceAll(",", ""));
+  if (/^-?[1-9]\d{0,2},\d{3}$/.test(plain)) {
     throw new Error(`Write ${plain} with no thousands separator, and with a point for decimals.`);
   }
   if (!/^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?$/i.test(plain)) {
@@ -22,10 +23,14 @@ export function parseNumbers(text) {
   return parts.map((part) => (part === "-" ? null : parseNumber(part)));
 }
 
+/** Without the noise of binary fractions, as in 0.8999999999999999. */
+export const writeNumber = (value) =>
+  String(typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(12)) : value);
+
 export const writeNumbers = (values) =>
   [values]
     .flat()
-    .map((value) => value ?? "-")
+    .map((value) => writeNumber(value ?? "-"))
     .join(", ");
 
 export function parseJson(text) {

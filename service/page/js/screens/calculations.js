@@ -1,10 +1,11 @@
 // Every calculation, in a form that is made from its schema.
 
-import { calculations, json, Problem } from "../api.js";
+import { calculations, Problem } from "../api.js";
 import { button, card, h, heading } from "../dom.js";
 import { Form } from "../forms/form.js";
 import { generatedFields } from "../forms/generated.js";
 import { Result } from "../result.js";
+import { earlier } from "./again.js";
 
 const FAMILIES = {
   factors: "Resistance factors",
@@ -32,15 +33,15 @@ export async function calculationList() {
 export async function calculation({ rest: name, query, left }) {
   const found = (await calculations())[name];
   if (!found) throw new Problem("There is no such calculation.", 404);
-  const earlier = query.has("from") && (await json(`calibrations/${encodeURIComponent(query.get("from"))}`));
-  const request = earlier ? earlier.request : found.example;
+  const record = query.has("from") ? await earlier(query) : null;
+  const request = record ? record.request : found.example;
   const form = new Form();
   const result = new Result(left, form);
   const fields = await generatedFields(form, found.schema, request);
   const prompt = () => result.wait("Press Calculate.");
   const onsubmit = (event) => {
     event.preventDefault();
-    result.run(() => ({ calculation: name, request: form.read(), name: earlier?.name ?? undefined }));
+    result.run(() => ({ calculation: name, request: form.read(), name: record?.name ?? undefined }));
     result.element.scrollIntoView({ block: "nearest" });
   };
   const reset = () => {
@@ -51,11 +52,16 @@ export async function calculation({ rest: name, query, left }) {
     "div.row.sticky",
     {},
     h("button.primary", {}, "Calculate"),
-    button(earlier ? "Undo my changes" : "Reset to the example", reset),
+    button(record ? "Undo my changes" : "Reset to the example", reset),
   );
   reset();
   return [
-    heading(found.title, found.description?.replaceAll("`", "")),
+    heading(
+      found.title,
+      record
+        ? "These are the inputs as they were used, with the defaults written out."
+        : "The fields hold an example.",
+    ),
     h(
       "div.beside.wide",
       {},

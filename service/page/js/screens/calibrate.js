@@ -1,12 +1,12 @@
 import { exampleFile, json } from "../api.js";
-import { button, card, h, heading } from "../dom.js";
+import { button, card, h, heading, textsIn } from "../dom.js";
 import * as controls from "../forms/controls.js";
 import { Form, folded, pair, part } from "../forms/form.js";
 import { loadFields } from "../forms/loads.js";
 import { rows } from "../forms/rows.js";
 import { live, Result, stillNeeded } from "../result.js";
 import { keeper, Sheet } from "../sheet.js";
-import { calculation } from "./calculations.js";
+import { earlier, inGeneralForm } from "./again.js";
 
 const ROLES = {
   measured: { label: "Measured", parameter: "measured" },
@@ -81,8 +81,8 @@ export async function calibrate(place) {
 
   // The service names its own parameter as the cure. Here a button applies it.
   result.onshow = (view) => {
-    for (const text of [...view.querySelectorAll(".warnings li")].flatMap((item) => [...item.childNodes])) {
-      const [cure, label] = text.nodeValue?.match(/Give cluster_by=(.+)\./) ?? [];
+    for (const text of textsIn(view, ".warnings li")) {
+      const [cure, label] = text.nodeValue.match(/Give cluster_by=(.+)\./) ?? [];
       if (!cure) continue;
       const apply = () => {
         clusters.write(label);
@@ -142,10 +142,9 @@ export async function calibrate(place) {
 
   form.write(DEFAULTS);
   if (place.query.has("from")) {
-    const record = await json(`calibrations/${encodeURIComponent(place.query.get("from"))}`);
+    const record = await earlier(place.query);
     const request = loads.named(record.request);
-    if (!request?.target_beta || request.equations)
-      return calculation({ ...place, rest: record.calculation });
+    if (!request?.target_beta || request.equations) return inGeneralForm(record);
     useStored(request.dataset, request.dataset, record.name);
     form.write(request);
   } else if (place.query.has("dataset")) {

@@ -6,6 +6,7 @@ import { loadFields } from "../forms/loads.js";
 import { rows } from "../forms/rows.js";
 import { live, Result, stillNeeded } from "../result.js";
 import { keeper, Sheet } from "../sheet.js";
+import { earlier, inGeneralForm } from "./again.js";
 
 const column = (label, name, isText = false) => ({ label, parameter: `${name}_column`, isText });
 const SOUNDING_ROLES = {
@@ -61,7 +62,14 @@ const EXAMPLE = {
   toe_depth_m: [12, 21],
 };
 
-export async function design({ query, left }) {
+/** Whether this task's fields can say all that a request does. */
+function suits({ cpt, layers, sweep, equations, phi_shaft: pair, loads, nk, adhesion, sand_factor: sand }) {
+  const isPlain = nk === 20 && adhesion === 1 && sand === 1 && (loads?.importance_factor ?? 1) === 1;
+  const isOwnBeta = layers?.some(({ beta, nt }) => beta || nt);
+  return isPlain && !(cpt && layers) && !sweep && !equations && pair === undefined && !isOwnBeta;
+}
+
+export async function design({ query, left, events }) {
   const form = new Form();
   const result = new Result(left, form);
   const [loads, soundings] = await Promise.all([loadFields(form), items("soundings", { limit: 1000 })]);
@@ -87,10 +95,12 @@ export async function design({ query, left }) {
     onchange: update,
     isOpen: false,
   });
+  const sounding = controls.stored(soundings, "Choose…");
+  events.addEventListener("return", async () => sounding.list(await items("soundings", { limit: 1000 })));
   const layers = rows(LAYER_COLUMNS, "Add a layer");
   const sources = {
     file: sheet.element,
-    stored: form.add("cpt", "Sounding", controls.stored(soundings, "Choose…"), { required: true }),
+    stored: form.add("cpt", "Sounding", sounding, { required: true }),
     layers: form.add("layers", "Layers, from the ground down", layers, {
       required: true,
       hint: "Fill in what your method needs. You can paste cells from a spreadsheet.",
@@ -180,6 +190,16 @@ export async function design({ query, left }) {
 
   source.write(query.has("sounding") ? "stored" : "file");
   form.write({ cpt: query.get("sounding") ?? undefined, layers: [{}, {}] });
+  if (query.has("from")) {
+    const record = await earlier(query);
+    const request = record.request.loads ? loads.named(record.request) : record.request;
+    if (!request || !suits(request)) return inGeneralForm(record);
+    source.write(request.layers ? "layers" : "stored");
+    goal.write(record.calculation);
+    method.offer(request.layers ? LAYER_METHODS : CONE_METHODS);
+    const { nk, adhesion, sand_factor, loads: { preset } = {}, ...shown } = request;
+    form.write({ ...shown, loads: { preset } });
+  }
   update();
   if (query.has("example")) example();
   return [

@@ -4,6 +4,7 @@ import * as controls from "../forms/controls.js";
 import { Form, folded, pair, part } from "../forms/form.js";
 import { live, Result, stillNeeded } from "../result.js";
 import { Sheet } from "../sheet.js";
+import { earlier } from "./again.js";
 
 const column = (label, name, several = false) => ({ label, parameter: `${name}_column`, several });
 const load = column("Load", "load");
@@ -78,7 +79,7 @@ function fieldsByKind(form) {
   };
 }
 
-export function loadTest({ query, left }) {
+export async function loadTest({ query, left }) {
   const form = new Form();
   const result = new Result(left, form);
   const kind = controls.options(Object.entries(KINDS).map(([name, { label }]) => [name, label]));
@@ -91,16 +92,19 @@ export function loadTest({ query, left }) {
     h("div", { "data-kind": name }, fields),
   );
 
+  const source = h("p", { hidden: true });
+
   function update() {
+    if (sheet.file && !source.hidden) dropStored();
     for (const section of sections) section.hidden = section.dataset.kind !== kind.read();
-    if (!sheet.file) return result.wait("Choose a file of readings, or load the example.");
-    if (!sheet.table) return result.wait("The answer follows once the file is read.");
+    if (!sheet.file && source.hidden) return result.wait("Choose a file of readings, or load the example.");
+    if (sheet.file && !sheet.table) return result.wait("The answer follows once the file is read.");
     if (form.missing().length) return result.wait(stillNeeded(form.missing()));
     return result.run(() => ({
       calculation: route(),
       request: form.read(),
       table: sheet.table,
-      name: sheet.file.name,
+      name: sheet.file?.name,
     }));
   }
 
@@ -110,7 +114,18 @@ export function loadTest({ query, left }) {
     onchange: update,
     isField: (parameter) => form.has(parameter),
   });
-  kind.input.addEventListener("change", () => (sheet.file ? sheet.refresh() : update()));
+  function dropStored() {
+    source.hidden = true;
+    form.forget();
+    form.write({ ...form.readable(), gauge_depths_m: undefined });
+  }
+
+  kind.input.addEventListener("change", () => {
+    form.forget();
+    source.hidden = true;
+    form.write(form.readable()); // what the kinds share carries over
+    return sheet.file ? sheet.refresh() : update();
+  });
 
   async function example() {
     const [name, fields] = KINDS[kind.read()].example;
@@ -118,6 +133,14 @@ export function loadTest({ query, left }) {
     await sheet.open(await exampleFile(name));
   }
 
+  if (query.has("from")) {
+    const { calculation, request, name } = await earlier(query);
+    kind.write(calculation.split("/")[1]);
+    form.write(request);
+    source.hidden = false;
+    source.textContent = `Using the stored readings of “${name ?? "an earlier result"}”.`;
+    sheet.drop.classList.add("filled");
+  }
   update();
   if (query.has("example")) example();
   return [
@@ -126,7 +149,7 @@ export function loadTest({ query, left }) {
       "What capacity did the pile show, and how did it carry the load?",
       button("Load an example", example),
     ),
-    card(null, form.add(null, "What was measured", kind), sheet.element),
+    card(null, form.add(null, "What was measured", kind), source, sheet.element),
     h("div.beside", {}, live(result, update, part("The pile", diameter, sections)), result.element),
   ];
 }

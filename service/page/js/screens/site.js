@@ -5,6 +5,7 @@ import { Form, folded, pair, part } from "../forms/form.js";
 import { loadFields } from "../forms/loads.js";
 import { rows } from "../forms/rows.js";
 import { live, Result, stillNeeded } from "../result.js";
+import { earlier, inGeneralForm } from "./again.js";
 
 const CHOOSE = [undefined, "Choose…"];
 const OUTCOMES = [
@@ -53,8 +54,32 @@ function withSweep({ count, load_multiple: multiples, ...rest }) {
   return swept.length ? { ...request, sweep: Object.fromEntries(swept) } : request;
 }
 
+/** A stored request as this task's fields hold it. Null if it says more than they can. */
+function asTyped(request) {
+  if (!request?.resistance.bias || !request.target_beta) return null;
+  const {
+    sweep = {},
+    within_dof: dof,
+    group,
+    dynamic,
+    resistance: { bias, cov, count },
+    ...rest
+  } = request;
+  const isPlainGroup = !group || (group.efficiency === 1 && !group.correlation && !group.brittle);
+  const isPlainSweep = Object.keys(sweep).every((path) => ["count", "load_multiple"].includes(path));
+  const isPlain = dof === 10 && (dynamic?.shared ?? 0.5) === 0.5 && rest.loads.importance_factor === 1;
+  if (!(isPlain && isPlainGroup && isPlainSweep)) return null;
+  return {
+    ...rest,
+    ...sweep,
+    resistance: { bias, cov, count },
+    group: { piles: group?.piles },
+    dynamic: { bias: dynamic?.bias, cov: dynamic?.cov },
+  };
+}
+
 /** The database of a prediction method, from one of three sources. */
-async function databaseFields(form) {
+async function databaseFields(form, events) {
   const [published, datasets] = await Promise.all([
     items("catalogue/bias-statistics"),
     items("datasets", { limit: 1000 }),
@@ -65,6 +90,7 @@ async function databaseFields(form) {
     ["stored", "Stored tests"],
   ]);
   const dataset = controls.stored(datasets, "Choose…");
+  events.addEventListener("return", async () => dataset.list(await items("datasets", { limit: 1000 })));
   const equation = controls.choice([CHOOSE]);
   const sites = controls.choice([[undefined, "None"]]);
   const required = true;
@@ -125,11 +151,11 @@ async function databaseFields(form) {
   };
 }
 
-export async function site({ query, left }) {
+export async function site({ query, left, events }) {
   const form = new Form();
   const result = new Result(left, form);
   const loads = await loadFields(form);
-  const database = await databaseFields(form);
+  const database = await databaseFields(form, events);
   const number = (path, label, more) => form.add(path, label, controls.number(), { required: true, ...more });
   const goal = controls.options([
     ["factors/site", "Update φ from tests"],
@@ -141,7 +167,8 @@ export async function site({ query, left }) {
     required: true,
     hint,
   });
-  const ownCov = number("within_cov", "V within the site");
+  const ownValue = controls.number();
+  const ownCov = form.add("within_cov", "V within the site", ownValue, { required: true });
   const tests = rows(TEST_COLUMNS, "Add a test");
   const dynamic = pair(
     number("dynamic.bias", "Static over dynamic capacity"),
@@ -202,15 +229,24 @@ export async function site({ query, left }) {
     ),
   );
 
-  function example() {
+  function show(request) {
+    const isOwn = typeof request.within_cov === "number";
     database.source.write("numbers");
-    form.write(EXAMPLES[goal.read()]);
-    ownCov.querySelector("input").value = "";
+    form.write({ ...request, within_cov: isOwn ? "own" : request.within_cov });
+    ownValue.write(isOwn ? request.within_cov : undefined);
     update();
   }
 
+  const example = () => show(EXAMPLES[goal.read()]);
+
   form.write({ target_beta: 3, tests: [{}, {}, {}] });
-  if (query.has("example")) example();
+  if (query.has("from")) {
+    const record = await earlier(query);
+    const request = asTyped(loads.named(record.request));
+    if (!request) return inGeneralForm(record);
+    goal.write(record.calculation);
+    show(request);
+  } else if (query.has("example")) example();
   else update();
   return [
     heading(

@@ -5,6 +5,7 @@ import { calculations, call, json } from "../api.js";
 import { ask, button, card, fill, h, heading, table } from "../dom.js";
 import { Result } from "../result.js";
 import { count, when } from "../words.js";
+import { againAddress } from "./again.js";
 
 const FIRST_ROWS = 200;
 const link = (text, href, kind = "") => h(`a${kind}`, { href }, text);
@@ -23,7 +24,10 @@ function manage(kind, record, renamed, deleted, style = "") {
       {},
       `“${nameOf(record)}” will be gone for good, for everyone who uses this service.${after}`,
     );
-    if (await ask("Delete it?", text, "Delete", () => call(path, { method: "DELETE" }))) deleted();
+    if (await ask("Delete it?", text, "Delete", () => call(path, { method: "DELETE" }))) {
+      dispatchEvent(new CustomEvent("deleted", { detail: record.id }));
+      deleted();
+    }
   };
   return [button("Rename", rename, style), button("Delete", remove, `${style}.danger`)];
 }
@@ -90,8 +94,7 @@ export async function storedCalibration({ rest: id, left, reload }) {
   const [record, known] = await Promise.all([json(`calibrations/${id}`), calculations()]);
   const title = known[record.calculation]?.title ?? record.calculation;
   const result = new Result(left);
-  const form = record.calculation === "factors/ranking" ? "calibrate" : `run/${record.calculation}`;
-  const again = link("Run again with changes", `#/${form}?from=${id}`, ".button");
+  const again = link("Run again with changes", againAddress(record), ".button");
   result.follow(id);
   const lead = `${record.name ? `${title}. ` : ""}Stored ${when(record.created_at)}.`;
   return [
