@@ -22,9 +22,9 @@ def generate(url, folder):
     command += ["--config", folder / "config.json", "--meta", "none"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    # It has no way to send text/csv, which the upload takes beside the form.
-    assert (done.stdout + done.stderr).count("WARNING parsing") == 1
-    assert "Unsupported content type text/csv" in done.stdout + done.stderr
+    # It has no way to send text/csv, which the uploads take beside the form.
+    said = done.stdout + done.stderr
+    assert said.count("WARNING parsing") == said.count("Unsupported content type text/csv"), said
 
 
 def workbook():

@@ -197,8 +197,8 @@ export async function design({ query, left, events }) {
     source.write(request.layers ? "layers" : "stored");
     goal.write(record.calculation);
     method.offer(request.layers ? LAYER_METHODS : CONE_METHODS);
-    const { nk, adhesion, sand_factor, loads: { preset } = {}, ...shown } = request;
-    form.write({ ...shown, loads: { preset } });
+    form.write(request);
+    form.forget();
   }
   update();
   if (query.has("example")) example();
