@@ -59,7 +59,8 @@ def test_the_guides_command_prints_what_the_guide_quotes(tmp_path, monkeypatch):
     assert "in only 4 of the 8 cases" in printed
     assert "Caution" not in printed
 
-    report = squeezed(re.sub(r"<[^>]+>", " ", (tmp_path / "report.html").read_text("utf-8")))
+    html = (tmp_path / "report.html").read_text(encoding="utf-8").replace("<wbr>", "")
+    report = squeezed(re.sub(r"<[^>]+>", " ", html))
     assert "cpt_schmertmann φ at β = 3 0.51 0.49 0.37" in report
     for text in ("Harbour Bridge", "A. Rao", "B. Li", "1,580", "0.37"):
         assert text in guide
