@@ -44,6 +44,14 @@ class _Part:
     def phi(self) -> float:
         return self.state.factored_load / self.solve(self.state, self.beta)
 
+    @property
+    def alone(self) -> "_Part":
+        """As if it were the whole resistance."""
+        if len(self.state.components) == 1:
+            return self
+        state = replace(self.state, components=(self.fitted.lognormal,), correlation=0.0)
+        return replace(self, state=state, at=0)
+
     def phi_with(self, other: Lognormal) -> float:
         return self.state.factored_load / self.solve(self._state_with(other), self.beta)
 
@@ -72,7 +80,7 @@ def _fits_disagree(part: _Part) -> dict[Code, str]:
         if not part.may_move(other, FITS_APART):
             continue
         misled = (fitted.fit, fit) == ("moments", "likelihood") and (
-            part.change(other) < -MOMENTS_MISLEAD
+            part.alone.change(other) < -MOMENTS_MISLEAD
         )
         if (misled or fitted.parts_from(fit)) and abs(moved := part.change(other)) > FITS_APART:
             apart.append(f"{moved:+.0%} by '{fit}' (bias {other.mean:.2f}, V {other.cov:.2f})")
