@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from pilecal.running.registry import CALCULATIONS
 from tests.helpers import SIDE_TESTS, stored
-from tests.page.conftest import User
+from tests.page.user import User
 from tests.specimens import specimens
 
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from pilecal import calculate
 from tests.helpers import one
-from tests.page.conftest import User
+from tests.page.user import User
 
 BIASES = [0.82, 1.31, 1.05, 0.93, 1.18, 0.71, 1.44, 1.02, 0.88, 1.12, 0.97, 1.25]
 IN_TONS = "Pile,Site,Measured (tons),Predicted (kN),Check (kN)\n" + "".join(

@@ -13,7 +13,9 @@ from dockerfile_parse import DockerfileParser
 
 from tests import stack
 from tests.helpers import ROOT, near, simulation
+from tests.page.user import User
 
+TEMPLATE = "/page/examples/driven-piles.xlsx"
 DOCKERFILE = DockerfileParser(str(ROOT)).structure
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
@@ -33,12 +35,13 @@ def source(tmp_path):
     folder.mkdir()
     for line in instructions("COPY"):
         for name in line.split()[:-1]:
+            (folder / name).parent.mkdir(exist_ok=True)
             (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
     return folder
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_copy_runs_the_main_job(origin, source, tmp_path, embedded):
+def test_an_installed_copy_runs_a_job_and_the_page(origin, source, tmp_path, embedded, browser):
     if origin == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source)
         (package,) = tmp_path.glob("*.whl")
@@ -57,6 +60,14 @@ def test_an_installed_copy_runs_the_main_job(origin, source, tmp_path, embedded)
     embedded.executable = venv / "bin" / "pilecal"
     result = embedded.start().result(embedded.submit(simulation(100_000)))
     assert result["results"][0]["phi"] == near(0.329, 0.002)
+    user = User(browser, embedded.url)
+    user.visit("calibrate")
+    user.page.locator("input[type=file]").set_input_files(
+        {"name": "piles.xlsx", "mimeType": "", "buffer": embedded.http.get(TEMPLATE).content}
+    )
+    user.reads("the most efficient equation")
+    assert "piles.xlsx" in user.report()
+    user.leave()
 
 
 def test_the_container_files_pass_their_linters():
