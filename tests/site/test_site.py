@@ -210,6 +210,7 @@ def test_a_sweep_of_plans_has_a_row_for_each_programme():
         ({"resistance": {"bias": 1, "cov": 0.45, "lower_bound": 0.2}}, "/resistance/lower_bound"),
         ({"tests": made(dynamic=[1])}, "/dynamic"),
         ({"tests": made(held=[0.0008])}, "/tests/0/load_kn"),
+        ({"tests": made(held=np.linspace(0.5, 1, 101))}, "/tests: The proof tests may"),
         ({"clusters_are_sites": True}, "/clusters_are_sites: The database has no"),
         ({"resistance": CLUSTERED, "within_cov": None}, "/clusters_are_sites: Is each cluster"),
         ({"resistance": CLUSTERED, "clusters_are_sites": True}, "/within_cov: The database's"),

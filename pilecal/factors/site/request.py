@@ -89,6 +89,12 @@ class SiteRequest(Loaded):
         if self.dynamic is None and any(test.outcome == "dynamic" for test in self.tests):
             message = "Dynamic tests need the bias and cov of static over dynamic capacity."
             raise InputError(message, "/dynamic")
+        if len(self.evidence.proofs) > limits.PROOF_LEVELS:
+            raise InputError(
+                f"The proof tests may have at most {limits.PROOF_LEVELS} different ratios of load "
+                "to prediction. Round the loads that held down, so that more are alike.",
+                "/tests",
+            )
         if self.clusters_are_sites:
             self._check_sites()
         else:
