@@ -119,9 +119,9 @@ def _distributions(results: Sequence[SingleFactor]) -> Table:
 
 def _eurocode(result: SingleFactor) -> Table:
     columns = {
-        "Characteristic bias": lambda e: figures(e.characteristic_bias, 2),
-        "Design bias": lambda e: figures(e.design_bias, 2),
-        "Model factor γRd": lambda e: figures(e.model_factor),
+        "Characteristic bias": lambda e: factor(e.characteristic_bias),
+        "Design bias": lambda e: factor(e.design_bias),
+        "Model factor γRd": lambda e: fixed(e.model_factor),
         "γRd from φ": lambda e: figures(e.calibrated_model_factor),
     }
     note = (

@@ -7,6 +7,13 @@ import { grid } from "./grid.js";
 import { answerText, question, withoutCure } from "./questions.js";
 import { count, labelOf } from "./words.js";
 
+const CRITERIA = [
+  ["davisson", "Davisson"],
+  ["asce_20_96", "ASCE 20-96"],
+  ["settlement_limit", "A tenth of the width"],
+  ["chin", "Chin"],
+];
+
 export class Sheet {
   /** The file and its parameters, once it can be read. */
   table = null;
@@ -136,6 +143,18 @@ export class Sheet {
     return h("label", {}, label, select(choices, chosen, { onchange, "data-key": parameter }));
   }
 
+  #typed(label, parameter) {
+    const onchange = ({ target: { value } }) =>
+      this.#answer(parameter, value.trim() ? [value.trim().replace(",", ".")] : []);
+    const value = this.#corrections.values[parameter]?.[0];
+    return h(
+      "label",
+      {},
+      label,
+      h("input", { type: "text", inputmode: "decimal", value, onchange, "data-key": parameter }),
+    );
+  }
+
   #grid() {
     const { columns, rows, sheets, sheet, data_rows: dataRows } = this.preview;
     const { roles } = this.purpose();
@@ -155,6 +174,7 @@ export class Sheet {
       ...rows.slice(0, 40).map(({ number }) => [`${number}`, `Row ${number}`]),
     ];
     const firstHeading = `${rows.find(({ use }) => use === "heading")?.number}`;
+    const has = (role) => columns.some((column) => column.role === role);
     const settings = h(
       "div.row.reading",
       {},
@@ -167,6 +187,9 @@ export class Sheet {
         ),
       !["gef", "xml", "ags"].some((kind) => this.preview.format.includes(kind)) &&
         this.#choice("Headings", "header_row", headingRows, firstHeading),
+      has("curve") &&
+        this.#choice("Read each curve by", "criterion", CRITERIA, this.#corrections.values.criterion?.[0]),
+      has("u2") && this.#typed("The cone's area ratio", "area_ratio"),
       h("span.hint", {}, "Correct a column's role or unit above it. Untick a row that is not data."),
     );
     return [settings, grid(this.preview, roles, correct)];
