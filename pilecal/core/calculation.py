@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import SerializeAsAny
 
 from pilecal.core.comparison import Trial
+from pilecal.core.errors import InputError
 from pilecal.core.notices import Notice
 from pilecal.core.numerics import Array
 from pilecal.core.reading import Origin, Preview, Reading
@@ -136,6 +137,19 @@ class Reader(NamedTuple):
     """What a caller can say about the table."""
     files: tuple[str, ...] = ()
     """Form fields that may together stand for `file`."""
+
+
+def only_file(files: Files) -> bytes:
+    if set(files) != {"file"}:
+        raise InputError("Send one file, as file.", "/file")
+    return files["file"]
+
+
+def split_options(model: type[Model], parameters: Json) -> tuple[Json, Json]:
+    """The options of reading, which are the model's fields, and the request's own fields."""
+    options = {key: value for key, value in parameters.items() if key in model.model_fields}
+    request = {key: value for key, value in parameters.items() if key not in options}
+    return options, request
 
 
 @dataclass(frozen=True)

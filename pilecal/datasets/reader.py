@@ -5,7 +5,15 @@ from collections.abc import Container
 from typing import Any, NamedTuple
 
 from pilecal.bias.dataset import Dataset, Series, part_of
-from pilecal.core.calculation import Files, Json, Reader, Request, TableFields
+from pilecal.core.calculation import (
+    Files,
+    Json,
+    Reader,
+    Request,
+    TableFields,
+    only_file,
+    split_options,
+)
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, Notice
 from pilecal.core.reading import Preview, Reading
@@ -75,9 +83,8 @@ def as_resistances(model: type[Request], file_name: str | None) -> Reader | None
     parts = [name for name, known in model.model_fields.items() if known.annotation is Resistance]
 
     def read(files: Files, fields: Json) -> TableFields:
-        options = {key: fields[key] for key in DatasetOptions.model_fields if key in fields}
-        request = {key: value for key, value in fields.items() if key not in options}
-        dataset, reading, _ = read_dataset(files["file"], file_name, options)
+        options, request = split_options(DatasetOptions, fields)
+        dataset, reading, _ = read_dataset(only_file(files), file_name, options)
         if is_whole and "dataset" in request:
             raise InputError("The table would not be used. Remove one of the two.", "/dataset")
         if is_whole:

@@ -1,14 +1,13 @@
 """The readings of a load test from a table, as the fields of a request."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
-from pilecal.core.calculation import Files, Json, Reader, TableFields
+from pilecal.core.calculation import Files, Json, Reader, TableFields, only_file, split_options
 from pilecal.core.errors import InputError
 from pilecal.core.notices import Code
 from pilecal.core.reading import Preview
@@ -261,12 +260,12 @@ def _steps(sheet: _Sheet, request: Json) -> Json:
 _Fields = Callable[[_Sheet, Json], Json]
 
 
-def _parted(parameters: Json) -> tuple[ReadingsOptions, Json]:
-    """The options of reading, and the request's own fields."""
-    options = {k: v for k, v in parameters.items() if k in ReadingsOptions.model_fields}
-    return validate(ReadingsOptions, options), {
-        k: v for k, v in parameters.items() if k not in options
-    }
+def _proposed(
+    purpose: Callable[[Json], Purpose], data: Source, parameters: Json
+) -> tuple[Layout, Json]:
+    """The table's layout, and the request's own fields."""
+    options, request = split_options(ReadingsOptions, parameters)
+    return propose(data, validate(ReadingsOptions, options), purpose(request)), request
 
 
 def _filled(fields: _Fields, request: Json, layout: Layout) -> tuple[_Sheet, Json]:
@@ -278,30 +277,27 @@ def _filled(fields: _Fields, request: Json, layout: Layout) -> tuple[_Sheet, Jso
 
 
 def _read(
-    purpose: Callable[[Json], Purpose],
-    fields: _Fields,
-    files: Mapping[str, Source],
-    parameters: Json,
+    purpose: Callable[[Json], Purpose], fields: _Fields, data: Source, parameters: Json
 ) -> TableFields:
-    options, request = _parted(parameters)
-    layout = propose(files["file"], options, purpose(request))
+    layout, request = _proposed(purpose, data, parameters)
     sheet, found = _filled(fields, request, layout)
     return TableFields(
-        request | found, sheet.table.reading, layout.warnings, [origin(layout, files["file"])]
+        request | found, sheet.table.reading, layout.warnings, [origin(layout, data)]
     )
 
 
 def _preview(
     purpose: Callable[[Json], Purpose], fields: _Fields, data: bytes, parameters: Json
 ) -> Preview:
-    options, request = _parted(parameters)
-    return preview(propose(data, options, purpose(request)), partial(_filled, fields, request))
+    layout, request = _proposed(purpose, data, parameters)
+    return preview(layout, partial(_filled, fields, request))
 
 
 def _reader(purpose: Callable[[Json], Purpose], fields: _Fields) -> Reader:
-    return Reader(
-        partial(_read, purpose, fields), partial(_preview, purpose, fields), ReadingsOptions
-    )
+    def read(files: Files, parameters: Json) -> TableFields:
+        return _read(purpose, fields, only_file(files), parameters)
+
+    return Reader(read, partial(_preview, purpose, fields), ReadingsOptions)
 
 
 def _of_gauges(request: Json) -> Purpose:
@@ -316,7 +312,7 @@ def _of_branches(_: Json) -> Purpose:
 def _read_branches(files: Files, parameters: Json) -> TableFields:
     """From one table of both branches, or from a file for each."""
     if set(files) == {"file"}:
-        return _read(_of_branches, _branches, files, parameters)
+        return _read(_of_branches, _branches, files["file"], parameters)
     if set(files) != {"upward_file", "downward_file"}:
         raise InputError("Send file alone, or both upward_file and downward_file.", "/file")
     upward, downward = (
@@ -335,7 +331,7 @@ def _read_branch(way: str, data: bytes, parameters: Json) -> TableFields:
     def fields(sheet: _Sheet, _: Json) -> Json:
         return {way: _branch(sheet, way, "movement")}
 
-    def purpose(_: Any) -> Purpose:
+    def purpose(_: Json) -> Purpose:
         words = rf"{MOVEMENT.words}|{UP if way == 'upward' else DOWN}"
         movement = MOVEMENT._replace(words=words, by_unit=False)
         if parameters.get(f"{way}_column"):
@@ -343,7 +339,7 @@ def _read_branch(way: str, data: bytes, parameters: Json) -> TableFields:
         return _purpose([LOAD, _COMPRESSION, movement])
 
     try:
-        return _read(purpose, fields, {"file": data}, parameters)
+        return _read(purpose, fields, data, parameters)
     except InputError as error:
         raise InputError.of([(at, f"In {way}_file: {why}") for at, why in error.faults]) from None
 
@@ -353,7 +349,7 @@ def _of_a_curve(_: Json) -> Purpose:
 
 
 def read_curve(data: Source, options: Json) -> TableFields:
-    return _read(_of_a_curve, _curve, {"file": data}, options)
+    return _read(_of_a_curve, _curve, data, options)
 
 
 CURVE = _reader(_of_a_curve, _curve)

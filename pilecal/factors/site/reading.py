@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pilecal.core.calculation import Files, Json, Reader, TableFields
+from pilecal.core.calculation import Files, Json, Reader, TableFields, only_file, split_options
 from pilecal.core.errors import InputError
 from pilecal.core.reading import Preview, Reading
 from pilecal.core.schema import Text, field, validate
@@ -91,25 +91,24 @@ def _tests(layout: Layout) -> tuple[list[Json], Reading]:
     return tests, table.reading
 
 
-def _layout(data: bytes, parameters: Json) -> Layout:
-    own = {key: value for key, value in parameters.items() if key in SiteTestOptions.model_fields}
-    return propose(data, validate(SiteTestOptions, own), Purpose(_candidates, _assign))
+def _layout(data: bytes, options: Json) -> Layout:
+    return propose(data, validate(SiteTestOptions, options), Purpose(_candidates, _assign))
 
 
 def _read(files: Files, parameters: Json) -> TableFields:
-    if set(files) != {"file"}:
-        raise InputError("Send one file, as file.", "/file")
-    if parameters.get("tests"):
+    data = only_file(files)
+    options, request = split_options(SiteTestOptions, parameters)
+    if request.get("tests"):
         raise InputError("The file gives the tests. Leave this out.", "/tests")
-    layout = _layout(files["file"], parameters)
+    layout = _layout(data, options)
     tests, reading = _tests(layout)
-    request = {k: v for k, v in parameters.items() if k not in SiteTestOptions.model_fields}
-    source = origin(layout, files["file"])
+    source = origin(layout, data)
     return TableFields(request | {"tests": tests}, reading, layout.warnings, [source])
 
 
 def _preview(data: bytes, parameters: Json) -> Preview:
-    return preview(_layout(data, parameters), _tests)
+    options, _ = split_options(SiteTestOptions, parameters)
+    return preview(_layout(data, options), _tests)
 
 
 TESTS = Reader(_read, _preview, SiteTestOptions)

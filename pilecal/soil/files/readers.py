@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pilecal.core.calculation import Files, Json, Reader, TableFields
+from pilecal.core.calculation import Files, Json, Reader, TableFields, only_file, split_options
 from pilecal.core.errors import InputError
 from pilecal.core.reading import Preview
 from pilecal.core.schema import validate
@@ -40,8 +40,8 @@ def _opened(
     model: type[SoundingOptions], purpose: Purpose, data: bytes, parameters: Json
 ) -> tuple[Log, Json]:
     """The file's rows, and the request's own fields."""
-    request = {key: value for key, value in parameters.items() if key not in model.model_fields}
-    options = validate(model, {k: v for k, v in parameters.items() if k not in request})
+    stated, request = split_options(model, parameters)
+    options = validate(model, stated)
     return exchange_log(data, options) or table_log(propose(data, options, purpose)), request
 
 
@@ -68,10 +68,9 @@ def _fields(log: Log, data: bytes, request: Json) -> TableFields:
 def _read(
     model: type[SoundingOptions], purpose: Purpose, files: Files, parameters: Json
 ) -> TableFields:
-    if set(files) != {"file"}:
-        raise InputError("Send one file, as file.", "/file")
-    log, request = _opened(model, purpose, files["file"], parameters)
-    return _fields(log, files["file"], request)
+    data = only_file(files)
+    log, request = _opened(model, purpose, data, parameters)
+    return _fields(log, data, request)
 
 
 def _preview(
