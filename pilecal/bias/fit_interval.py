@@ -16,7 +16,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from pilecal.bias.fits import FEWEST_IN_TAIL
-from pilecal.core.numerics import Array, normal_density
+from pilecal.bias.levels import cell_edges, solve_levels
+from pilecal.core.numerics import Array
 from pilecal.reliability import exact
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.variables import Lognormal
@@ -134,8 +135,7 @@ class _Factors:
         least, most = 0.99 * truths.sigmas.min(), truths.sigmas.max()
         self._sigmas = np.geomspace(least, most, 4 + math.ceil(3 * math.log(most / least)))
         load = exact.total_load(state.dead, state.live)
-        steps = np.arange(len(load.breaks))
-        self._edges = np.interp(np.arange(0, steps[-1], 1 / 24), steps, load.breaks)
+        self._edges = cell_edges(load, 24)
         self._scores = load.score(self._edges)
 
     def interval(self, beta: float) -> tuple[float, float]:
@@ -166,7 +166,7 @@ class _Factors:
         return np.asarray(levels(self._truths.sigmas) - self._truths.mus)
 
     def _levels(self, pf: float, least_load: float) -> Array:
-        """ln R + μ' at each tabulated σ', by Newton's method on the normal score of p_f."""
+        """ln R + μ' at each tabulated σ'."""
         edges = np.maximum(self._edges, least_load)
         mass = -np.diff(ndtr(-np.interp(edges, self._edges, self._scores)))
         kept = mass > 1e-6 * pf
@@ -176,13 +176,12 @@ class _Factors:
         sigmas = np.hypot(self._sigmas[:, None], np.diff(edges)[kept] / 2)
         mean = weights @ loads
         spreads = np.hypot(self._sigmas, math.sqrt(weights @ (loads - mean) ** 2))
-        levels = mean - target * spreads
-        for _ in range(50):
-            z = (loads - levels[:, None]) / sigmas
-            score = ndtri((ndtr(z) @ weights).clip(1e-300, 1 - 1e-15))
-            slope = ((normal_density(z) / sigmas) @ weights + 1e-300) / normal_density(score)
-            step = ((score - target) / slope).clip(-2 * spreads, 2 * spreads)
-            levels += step
-            if np.abs(step).max() < _TOLERANCE:
-                break
-        return np.asarray(levels)
+        return solve_levels(
+            loads,
+            weights,
+            sigmas,
+            target,
+            guesses=mean - target * spreads,
+            most_step=2 * spreads,
+            tolerance=_TOLERANCE,
+        )

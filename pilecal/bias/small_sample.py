@@ -15,8 +15,9 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from pilecal.bias.clusters import ClusterFit
 from pilecal.bias.fits import LogMoments
+from pilecal.bias.levels import cell_edges, solve_levels
 from pilecal.bias.posterior import Posterior
-from pilecal.core.numerics import Array, normal_density, solve_increasing
+from pilecal.core.numerics import Array, solve_increasing
 from pilecal.reliability import exact
 from pilecal.reliability.limit_state import LimitState
 from pilecal.reliability.log_sums import LogSum, Normals, has_mixture
@@ -46,11 +47,7 @@ class SmallSample:
             self._whole = Normals(means[kept], weights[kept], own)
         else:
             table = exact.total_load(dead, live)
-            steps = np.arange(len(table.breaks))
-            self._cells = (
-                table.score,
-                np.interp(np.arange(0, steps[-1], 1 / 16), steps, table.breaks),
-            )
+            self._cells = (table.score, cell_edges(table, 16))
             self._whole = self._load(-math.inf)
 
     def _load(self, log_resistance: float) -> Normals:
@@ -103,31 +100,29 @@ class SmallSample:
         """For each central σ', the ln R + μ' that reaches the target."""
         sigmas = self._central.sigmas
         if len(sigmas) <= _MOST_LEVELS:
-            return self._solve_levels(load, sigmas)
+            return self._levels_at(load, sigmas)
         knots = np.geomspace(sigmas[0], sigmas[-1], _MOST_LEVELS)
-        levels = self._solve_levels(load, knots)
+        levels = self._levels_at(load, knots)
         if np.isinf(levels[0]):
             return np.full(len(sigmas), -np.inf)
         return np.asarray(CubicSpline(knots, levels)(sigmas))
 
-    def _solve_levels(self, load: Normals, sigmas: Array) -> Array:
-        """By Newton's method on β."""
+    def _levels_at(self, load: Normals, sigmas: Array) -> Array:
         total = load.weights.sum()
         sigmas = np.hypot(sigmas, load.sigma)
         if total <= self._pf * (1 + 1e-9):
             return np.full(len(sigmas), -np.inf)
         target, weights = ndtri(self._pf / total), load.weights / total
         mean, spread = _moments(load._replace(sigma=0.0))
-        levels = mean - target * np.hypot(sigmas, spread)
-        for _ in range(50):
-            z = (load.means - levels[:, None]) / sigmas[:, None]
-            score = ndtri((ndtr(z) @ weights).clip(1e-300, 1 - 1e-15))
-            slope = (normal_density(z) @ weights + 1e-300) / (sigmas * normal_density(score))
-            step = ((score - target) / slope).clip(-sigmas - spread, sigmas + spread)
-            levels += step
-            if np.abs(step).max() < 1e-3 * sigmas[0]:
-                break
-        return np.asarray(levels)
+        return solve_levels(
+            load.means,
+            weights,
+            sigmas[:, None],
+            target,
+            guesses=mean - target * np.hypot(sigmas, spread),
+            most_step=sigmas + spread,
+            tolerance=1e-3 * sigmas[0],
+        )
 
     @cached_property
     def _free_levels(self) -> Array:
