@@ -9,6 +9,7 @@ from pilecal.core.errors import InputError
 from pilecal.core.notices import Code, notices_of
 from pilecal.core.schema import field, number
 from pilecal.factors.loads import Loads
+from pilecal.factors.solve import given_above_one
 
 MOST_KN = 1e7
 
@@ -79,11 +80,10 @@ def factored_resistance(request: FactoredResistanceRequest) -> Outcome:
         single_utilisation=single_utilisation,
         adequate=None if load is None else load <= factored * (1 + 1e-12),
     )
-    found = {}
+    found: dict[Code, str] = {}
     if result.adequate is False:
         found[Code.OVERLOADED] = f"The factored load is {result.utilisation:.1%} of the resistance."
-    if max(request.phi_shaft, request.phi_base, request.phi or 0) > 1:
-        found[Code.FACTOR_ABOVE_ONE] = "A factor is above 1. Codes do not go above 1."
+    found |= given_above_one(request.phi_shaft, request.phi_base, request.phi or 0)
     return Outcome([result], notices_of(found))
 
 

@@ -14,6 +14,7 @@ from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field, listing, number
 from pilecal.factors.design import MOST_KN
 from pilecal.factors.loads import Loads
+from pilecal.factors.solve import given_above_one
 from pilecal.soil import example
 from pilecal.soil.inputs import DEEPEST_M
 from pilecal.soil.predicting import Prediction, refuse_if_empty
@@ -154,9 +155,7 @@ def _doubts(
     for (pointer, reason), refused in found.refused.items():
         if pointer.startswith("/layers") and refused[-1] > toe:
             doubts[Code.LEFT_OUT] = f"Toes from {refused[0]:g} m down were not tried. {reason}"
-    if max(request.factors) > 1:
-        doubts[Code.FACTOR_ABOVE_ONE] = "A factor is above 1. Codes do not go above 1."
-    return doubts
+    return doubts | given_above_one(*request.factors)
 
 
 EXAMPLE = example.SITE | {"equation": "cpt_unified", "dead_kn": 380, "live_kn": 120, "phi": 0.55}

@@ -125,6 +125,12 @@ def rests_on_bound(gain: float, target: Target) -> list[Notice]:
     return [Code.RESTS_ON_BOUND.notice(message)]
 
 
+def given_above_one(*factors: float) -> dict[Code, str]:
+    if max(factors) <= 1:
+        return {}
+    return {Code.FACTOR_ABOVE_ONE: "A factor is above 1. Codes do not go above 1."}
+
+
 def above_one(name: str, phi: float, target: Target) -> list[Notice]:
     if phi <= 1:
         return []
