@@ -15,7 +15,8 @@ from pilecal.core.calculation import Outcome
 from pilecal.core.notices import Code, Notice
 from pilecal.core.schema import field, number
 from pilecal.factors import doubts
-from pilecal.factors.pair import FactorPair, Parts
+from pilecal.factors.pair import FactorPair
+from pilecal.factors.parts import Parts
 from pilecal.factors.requests import Target, Targeted, refuse_bounds
 from pilecal.factors.solve import TargetResult, above_one, missed_target
 from pilecal.reliability import exact
