@@ -25,7 +25,7 @@ from pilecal.rock.socket import SocketResistance
 from pilecal.running.plan import Plan
 from pilecal.running.registry import find_calculation, listed
 from pilecal.soil.resistance import SoilResistance
-from pilecal.soil.variability import Variability
+from pilecal.soil.variability.estimating import Variability
 
 _Table = TableLike | dict[str, TableLike] | None
 

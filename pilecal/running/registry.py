@@ -39,11 +39,11 @@ from pilecal.soil import (
     example,
     resistance,
     resistance_view,
-    variability,
-    variability_request,
-    variability_view,
 )
 from pilecal.soil.files.readers import GROUND, SOUNDING
+from pilecal.soil.variability import estimating as variability
+from pilecal.soil.variability import request as variability_request
+from pilecal.soil.variability import view as variability_view
 
 _ROWS = (
     Calculation(

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from pilecal import calculate
-from pilecal.soil.markov import Likelihood, Series
+from pilecal.soil.variability.markov import Likelihood, Series
 from tests.helpers import codes, near, one, refusal, site
 from tests.soil.records import sounding, study
 

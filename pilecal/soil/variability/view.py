@@ -9,9 +9,9 @@ import numpy as np
 from pilecal.core.plot import GREY, Plot, logarithmic
 from pilecal.core.view import Paragraph, Table, View
 from pilecal.core.wording import figures, fixed
-from pilecal.soil.markov import CHI_SQUARED_90, SEARCH_M
-from pilecal.soil.variability import Variability
-from pilecal.soil.variability_request import VariabilityRequest
+from pilecal.soil.variability.estimating import Variability
+from pilecal.soil.variability.markov import CHI_SQUARED_90, SEARCH_M
+from pilecal.soil.variability.request import VariabilityRequest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

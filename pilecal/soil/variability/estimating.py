@@ -10,8 +10,8 @@ from pilecal.core.schema import Model, field
 from pilecal.core.wording import figures
 from pilecal.soil.cone import AREA_RATIO
 from pilecal.soil.inputs import Cpt
-from pilecal.soil.markov import SEARCH_M, USUAL_NUGGET, Estimate, Fit, estimate
-from pilecal.soil.variability_request import (
+from pilecal.soil.variability.markov import SEARCH_M, USUAL_NUGGET, Estimate, Fit, estimate
+from pilecal.soil.variability.request import (
     ASSUMED_UNIT_WEIGHT,
     Record,
     VariabilityRequest,

@@ -13,7 +13,7 @@ from pilecal.core.numerics import Array
 from pilecal.core.schema import Model, field, number, within
 from pilecal.soil import cone
 from pilecal.soil.inputs import DEEPEST_M, Cpt, CptOrId, Depth
-from pilecal.soil.markov import Likelihood, Series, thinned
+from pilecal.soil.variability.markov import Likelihood, Series, thinned
 
 LEAST_READINGS = 20
 ASSUMED_UNIT_WEIGHT = 18.0

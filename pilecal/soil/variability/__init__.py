@@ -1,0 +1,1 @@
+"""How a layer varies with depth, estimated from soundings."""
