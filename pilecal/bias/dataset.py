@@ -1,6 +1,6 @@
 """A table of load tests, as it is stored: measured and predicted resistance, by equation."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -167,8 +167,12 @@ class Dataset(Model):
             "values": list(ratios.values()),
             "rows": [self.rows[at] for at in ratios],
             "predicted": None if series.biases_only else [series.predicted[at] for at in ratios],
-            "censored": series.censored and [series.censored[at] for at in ratios],
-            "bound_ratios": series.bound_ratios and [series.bound_ratios[at] for at in ratios],
+            "censored": _picked(series.censored, ratios),
+            "bound_ratios": _picked(series.bound_ratios, ratios),
             "unit": series.unit,
-            "clusters": clusters and [clusters[at] for at in ratios],
+            "clusters": _picked(clusters, ratios),
         }
+
+
+def _picked(column: list[Any] | None, rows: Iterable[int]) -> list[Any] | None:
+    return [column[at] for at in rows] if column else column

@@ -55,7 +55,7 @@ class FittedTests:
 
     def parts_from(self, other: Fit) -> bool:
         """Whether another fit is farther from this one than chance explains."""
-        fraction = (self.fit == "tail" and self.tail_fraction) or 0.5
+        fraction = self.tail_fraction if self.fit == "tail" and self.tail_fraction else 0.5
         found = (self.lognormal, self.other_fits[other])
         return chance.fits_part(self.sample, (self.fit, other), found, fraction)
 

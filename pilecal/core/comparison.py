@@ -64,8 +64,9 @@ def _achieved(name: str, trials: Sequence[Trial]) -> str:
     spans = []
     for kind in dict.fromkeys(kind for trial in trials for kind in trial.betas):
         betas = [trial.betas[kind] for trial in trials if kind in trial.betas]
-        ends = dict.fromkeys([_text(min(betas)), _text(max(betas))])
-        spans.append(f"the {kind} is {'from ' * (len(ends) > 1)}{' to '.join(ends)}")
+        low, high = _text(min(betas)), _text(max(betas))
+        span = low if low == high else f"from {low} to {high}"
+        spans.append(f"the {kind} is {span}")
     return f"With {name}, {in_words(spans)}."
 
 

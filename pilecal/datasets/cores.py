@@ -38,7 +38,7 @@ def rock_columns(headings: Sequence[Heading]) -> dict[int, str]:
 
 def _values(name: str, numbers: Numbers) -> list[float | None]:
     if name == "qu":
-        values = [v and v / 1000 for v in numbers.converted("stress")]
+        values = [None if v is None else v / 1000 for v in numbers.converted("stress")]
     else:
         values = numbers.converted("length") if name in _GEOMETRY else numbers.plain()
     numbers.layout.settle()

@@ -91,7 +91,7 @@ class Roles(NamedTuple):
             for at, name in _named(headings, "(?:lower_)?bound").items()
             if (name or "predicted") in predicted.values()
         }
-        whole = measured and (predicted or rock)
+        whole = bool(measured and (predicted or rock))
         if not (whole or given.measured or given.predicted) and (biases := _biases(headings)):
             return cls({}, {}, {}, {}, biases, {})
         piles = {} if whole or given.predicted else of_piles.pile_columns(headings)
@@ -105,8 +105,9 @@ class Roles(NamedTuple):
         """None unless they make a dataset."""
         if self.piles:
             return [*self.measured, *of_piles.numeric(self.piles)]
-        whole = self.biases or (self.measured and (self.predicted or self.rock))
-        return [at for role in self for at in role] if whole else []
+        if self.biases or (self.measured and (self.predicted or self.rock)):
+            return [at for role in self for at in role]
+        return []
 
     def partner(self, equation: str, layout: Layout) -> int:
         """With several measured columns, `predicted_base_x` goes with `measured_base`."""

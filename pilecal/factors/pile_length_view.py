@@ -22,13 +22,12 @@ CHECK = Paragraph(
 
 def view(request: PileLengthRequest, results: Sequence[PileLength]) -> View:
     (found,) = results
+    factored = "Factored" if found.toe_depth_m else "Greatest factored"
     columns = {
         "Toe (m)": lambda r: fixed(r.toe_depth_m) or "none",
-        "Shaft (kN)": lambda r: fixed(r.toe_depth_m and r.shaft_kn, 0),
-        "Base (kN)": lambda r: fixed(r.toe_depth_m and r.base_kn, 0),
-        f"{'Factored' if found.toe_depth_m else 'Greatest factored'} resistance (kN)": lambda r: (
-            fixed(r.factored_kn, 0)
-        ),
+        "Shaft (kN)": lambda r: fixed(r.shaft_kn if r.toe_depth_m else None, 0),
+        "Base (kN)": lambda r: fixed(r.base_kn if r.toe_depth_m else None, 0),
+        f"{factored} resistance (kN)": lambda r: fixed(r.factored_kn, 0),
         "Factored load (kN)": lambda r: fixed(r.factored_load_kn, 0),
         "All carry below (m)": lambda r: fixed(r.safe_below_m),
     }

@@ -156,7 +156,8 @@ def _check_form(sent: Resistance) -> None:
                 raise InputError(detail, f"/{name}")
 
     stated = sent.bias is not None or sent.cov is not None
-    if stated + sum(form is not None for form in (sent.values, sent.dataset, sent.name)) != 1:
+    forms = [stated, sent.values is not None, sent.dataset is not None, sent.name is not None]
+    if forms.count(True) != 1:
         raise InputError("Give one of: bias and cov; values; dataset; name.")
     if sent.dataset is None:
         refuse(("group_by", "group"), "This needs a dataset.")
@@ -219,12 +220,12 @@ def _remaining(given: Resistance, every: Tests) -> Resistance:
     """As if the tests that are left out had never been given. The rest keep their names."""
     if not given.left_out:
         return given
-    gone, rows = {one.test for one in given.left_out}, map(every.row, range(len(every.values)))
-    named = given.model_copy(update={"rows": list(rows)})
-    stay = [name not in gone for name in named.rows or []]
-    columns = {name: getattr(named, name) for name in ("values", *_PER_TEST)}
+    gone = {one.test for one in given.left_out}
+    rows = [every.row(at) for at in range(len(every.values))]
+    stay = [name not in gone for name in rows]
+    columns = {name: getattr(given, name) for name in ("values", *_PER_TEST)} | {"rows": rows}
     return given.model_copy(
-        update={name: own and list(compress(own, stay)) for name, own in columns.items()}
+        update={name: list(compress(own, stay)) for name, own in columns.items() if own}
     )
 
 

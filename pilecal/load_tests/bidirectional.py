@@ -249,9 +249,11 @@ def bidirectional(request: BidirectionalRequest) -> Outcome:
             "too soft: it can be 14% so at 0.5 times, and 38% at 3 times."
         )
         warnings.append(Code.COMPRESSIBLE_PILE.notice(message))
-    extended: Literal["upward", "downward"] | None = (
-        "upward" if of_up else "downward" if of_down else None
-    )
+    extended: Literal["upward", "downward"] | None = None
+    if of_up:
+        extended = "upward"
+    elif of_down:
+        extended = "downward"
     return Outcome(
         [Bidirectional(rigid=rigid, elastic=elastic, shape_factor=k, extended=extended)], warnings
     )

@@ -90,11 +90,9 @@ class CapacityRequest(Criteria):
 
     @property
     def mm_per_kn(self) -> float | None:
-        return (
-            self.length_m
-            and self.axial_stiffness_kn
-            and 1000 * self.length_m / self.axial_stiffness_kn
-        )
+        if self.length_m is None or self.axial_stiffness_kn is None:
+            return None
+        return 1000 * self.length_m / self.axial_stiffness_kn
 
 
 class _Named(Result):
@@ -119,7 +117,7 @@ class Capacity(Extrapolation, _Named):
 
 def capacities(curve: Curve, lines: dict[Criterion, tuple[float, float]]) -> list[Capacity]:
     found = {criterion: curve.crossing(*line) for criterion, line in lines.items()}
-    asymptote = curve.hyperbola and 1 / curve.hyperbola.b
+    asymptote = 1 / curve.hyperbola.b if curve.hyperbola else None
     found["chin"] = Reached(asymptote, None, bool(asymptote))
     return [
         Capacity(

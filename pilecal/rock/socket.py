@@ -161,12 +161,14 @@ def socket_resistance(request: SocketRequest) -> Outcome:
     below = _base(request)
     base_kn, base_bound_kn = (_scaled(v, 250 * math.pi * request.diameter_m**2) for v in below)
     total, bound = _summed([_summed(forces), base_kn]), _summed([_summed(floors), base_bound_kn])
+    base = None
+    if request.base:
+        base = BaseResistance(
+            unit_mpa=below.unit, bound_mpa=below.bound, **shared(request.base, below)
+        )
     result = SocketResistance(
         layers=layers,
-        base=request.base
-        and BaseResistance(
-            unit_mpa=below.unit, bound_mpa=below.bound, **shared(request.base, below)
-        ),
+        base=base,
         side_kn=_summed(forces),
         side_bound_kn=_summed(floors),
         base_kn=base_kn,

@@ -82,14 +82,17 @@ def view(request: SocketRequest, results: Sequence[SocketResistance]) -> View:
     }
     if request.length is not None:
         basis["Socket"] = f"Diameter {request.diameter_m:g} m, length {request.length:g} m."
+    method = []
     if found.layers:
+        method.append(SIDE_METHOD)
         tables.append(_side_table(found.layers))
         plots["socket-side"] = Plot("Side resistance by layer", partial(_side, found.layers))
     if found.base:
+        method.append(BASE_METHOD)
         tables.append(_base_table(found.base))
         plots["socket-base"] = Plot("Base resistance", partial(_base, found.base))
     table = Table.of("Nominal resistance", equations, columns, answers=["Total (kN)"])
-    method = [SIDE_METHOD] * bool(found.layers) + [BASE_METHOD] * bool(found.base) + [BOUNDS]
+    method.append(BOUNDS)
     return View(_conclusion(found), table, basis, tables, plots, method, [_cores(request)])
 
 

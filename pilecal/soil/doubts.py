@@ -48,7 +48,8 @@ def of_sounding(cone: Cone, deepest: float) -> list[Notice]:
         )
     elif cone.u2 is not None and np.mean(cone.u2 > 1.5 * cone.qt) > 0.5:
         found[Code.DOUBTFUL_SOUNDING] = "u₂ is mostly above q_t. Check that it is in kPa."
-    return [*((origin and origin.warnings) or []), *notices_of(found)]
+    of_the_file = origin.warnings if origin and origin.warnings else []
+    return of_the_file + notices_of(found)
 
 
 def _gaps(cone: Cone, deepest: float) -> dict[Code, str]:

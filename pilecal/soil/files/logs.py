@@ -98,8 +98,10 @@ def chosen_location(locations: Sequence[str], wanted: str | None) -> str | None:
     """None while the choice is open."""
     if wanted is None:
         return locations[0] if len(locations) == 1 else None
+    if wanted in locations:
+        return wanted
     alike = [name for name in locations if name.casefold() == wanted.strip().casefold()]
-    return wanted if wanted in locations else alike[0] if len(alike) == 1 else None
+    return alike[0] if len(alike) == 1 else None
 
 
 def ask_location(layout: Layout, locations: Sequence[str], wanted: str | None) -> None:

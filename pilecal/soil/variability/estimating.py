@@ -63,7 +63,8 @@ def variability(request: VariabilityRequest) -> Outcome:
     record = request.record()
     found = estimate(request.likelihood(record))
     best, ends = found.best, (found.low, found.high)
-    intercept, slope = (*best.trend, 0.0)[:2]
+    intercept = best.trend[0]
+    slope = best.trend[1] if len(best.trend) > 1 else 0.0
     logs = np.concatenate([series.value for series in record.soundings])
     result = Variability(
         correlation_length_m=best.theta,
