@@ -56,13 +56,11 @@ def _of_biases(numbers: Numbers, rows: list[str]) -> Series:
             "and predicted.",
             "/bias",
         )
-    values = _positive(
-        numbers, numbers.values, 0.01 if unit and unit.dimension == "percent" else 1.0
-    )
+    scale = 0.01 if unit and unit.dimension == "percent" else 1.0
+    values = _positive(numbers, numbers.values, scale)
     if INVERSE.search(numbers.heading.text):
-        values = [
-            1 / value if value else None for value in _positive(numbers, numbers.plain(), 1.0)
-        ]
+        inverses = _positive(numbers, numbers.plain(), scale)
+        values = [None if value is None else 1 / value for value in inverses]
         layout.warn(
             Code.INFERRED_LAYOUT,
             f"{numbers.title} is predicted over measured, so the bias is its inverse.",

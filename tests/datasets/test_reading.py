@@ -225,3 +225,15 @@ def test_round_numbers_that_happen_to_be_a_mean_are_a_test():
     assert (
         len(biases("pile,measured,predicted\n" + "".join(f"{p},{q},{q}\n" for p, q in rows))) == 7
     )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Pile,Predicted/measured\nA,0.8\nB,1.25\n",
+        "Pile,Predicted/measured (%)\nA,80\nB,125\n",
+        "Pile,Predicted/measured\nA,80%\nB,125%\n",
+    ],
+)
+def test_predicted_over_measured_is_inverted_as_a_fraction(table):
+    assert biases(table) == pytest.approx([1.25, 0.8])
