@@ -51,7 +51,7 @@ def view(request: PileLengthRequest, results: Sequence[PileLength]) -> View:
         basis,
         [failing] if found.failing_ranges else [],
         {"capacity": plot} | ground_view.plots(request),
-        [CHECK, *ground_view.method(request, [request.equation])],
+        [CHECK, *ground_view.method([request.equation])],
         ground_view.appendix(request),
     )
 

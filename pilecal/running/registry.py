@@ -35,11 +35,7 @@ from pilecal.load_tests import (
 )
 from pilecal.random_field import calibration, calibration_view, fields, fields_view, results
 from pilecal.rock import socket, socket_view
-from pilecal.soil import (
-    example,
-    resistance,
-    resistance_view,
-)
+from pilecal.soil import example, resistance, resistance_view
 from pilecal.soil.files.readers import GROUND, SOUNDING
 from pilecal.soil.variability import estimating as variability
 from pilecal.soil.variability import request as variability_request

@@ -58,7 +58,7 @@ def basis(request: PileInGround, equations: Sequence[str]) -> dict[str, str]:
     return found
 
 
-def method(request: PileInGround, equations: Sequence[str]) -> list[Paragraph]:
+def method(equations: Sequence[str]) -> list[Paragraph]:
     kinds = [METHODS[name] for name in equations]
     paragraphs = [kind.account for kind in kinds]
     if any(issubclass(kind, ConeMethod) for kind in kinds):

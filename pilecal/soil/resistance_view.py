@@ -35,7 +35,7 @@ def view(request: SoilResistanceRequest, results: Sequence[SoilResistance]) -> V
         Table.of("Nominal resistance", by_depth, columns, answers=["Total (kN)"]),
         ground_view.basis(request, equations),
         plots={"capacity": capacity} | ground_view.plots(request),
-        method=ground_view.method(request, equations),
+        method=ground_view.method(equations),
         appendix=ground_view.appendix(request),
     )
 

@@ -54,7 +54,7 @@ def sort_rows(layout: "Layout", rows: Sequence[Row], chosen: list[int], in_order
                 uses[row.number] = "hidden" if row.hidden else "struck"
     _apply_filter(layout, rows, wanted)
     layout.data = [row for row in rows if uses[row.number] == "data"]
-    _say_what_is_left_out(layout, rows, chosen)
+    _say_what_is_left_out(layout, rows)
 
 
 def _by_shape(layout: "Layout", rows: Sequence[Row], chosen: list[int]) -> None:
@@ -235,7 +235,7 @@ def _apply_filter(layout: "Layout", rows: Sequence[Row], wanted: dict[int, set[s
                 layout.uses[row.number] = "excluded"
 
 
-def _say_what_is_left_out(layout: "Layout", rows: Sequence[Row], chosen: list[int]) -> None:
+def _say_what_is_left_out(layout: "Layout", rows: Sequence[Row]) -> None:
     left: dict[Use, list[int]] = {}
     for row in rows:
         use = layout.uses[row.number]
