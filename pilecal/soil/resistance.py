@@ -112,7 +112,7 @@ class SoilResistance(SweptResult):
 
 
 def soil_resistance(request: SoilResistanceRequest) -> Outcome:
-    equations = request.equations and list(dict.fromkeys(request.equations))
+    equations = list(dict.fromkeys(request.equations or []))
     predictions = request.predictions(request.toe_depth_m, equations)
     refuse_if_empty(predictions)
     results = [
