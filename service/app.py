@@ -15,6 +15,7 @@ from service.access import Access
 from service.context import Context
 from service.gate import Gate
 from service.metrics import Metrics
+from service.monitor import Monitor
 from service.routes import (
     calculations,
     calibrations,
@@ -75,8 +76,8 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
         generate_unique_id_function=lambda route: route.name,
     )
-    metrics = Metrics(store)
-    app.state.context = Context(settings, store, dispatcher, metrics)
+    metrics = Metrics()
+    app.state.context = Context(settings, store, dispatcher, metrics, Monitor(store, dispatcher))
     app.add_middleware(Gate, access=Access(settings), metrics=metrics)
     app.include_router(calculations.router(), prefix="/v1", responses=V1_PROBLEMS)
     for routes in (datasets, soundings, calibrations, reports, catalogue, tables):

@@ -7,6 +7,7 @@ from fastapi import Request
 
 from pilecal.store import Store
 from service.metrics import Metrics
+from service.monitor import Monitor
 from service.settings import Settings
 from worker.dispatcher import Dispatcher
 
@@ -17,6 +18,7 @@ class Context:
     store: Store
     dispatcher: Dispatcher
     metrics: Metrics
+    monitor: Monitor
     stopping: threading.Event = field(default_factory=threading.Event)
 
 

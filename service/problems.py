@@ -12,8 +12,13 @@ from starlette.requests import ClientDisconnect
 from pilecal.core.errors import CalculationError, InputError
 from pilecal.core.schema import Model, field
 from pilecal.store.database import UNAVAILABLE, NotFoundError
+from pilecal.store.health import is_refused_write
+from service.context import context
+from worker.outages import cause
 
 MEDIA_TYPE = "application/problem+json"
+UNAVAILABLE_DETAIL = "The database is unavailable. Try again shortly."
+RETRY_SOON = {"Retry-After": "5"}
 log = logging.getLogger("pilecal.service")
 
 
@@ -64,9 +69,13 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(error.status_code, error.detail, headers=error.headers)
         case ClientDisconnect():
             return problem(400, "The request ended early. Send it again.")
-    log.warning("The database is unavailable (%s).", type(error).__name__)
-    detail = "The database is unavailable. Try again shortly."
-    return problem(503, detail, headers={"Retry-After": "5"})
+    if is_refused_write(error):
+        log.warning("The database takes no writes (%s).", cause(error))
+        context(request).monitor.write_refused()
+        detail = "The database could not store this. It may be full or read-only."
+        return problem(503, detail, headers=RETRY_SOON)
+    log.warning("The database is unavailable (%s).", cause(error))
+    return problem(503, UNAVAILABLE_DETAIL, headers=RETRY_SOON)
 
 
 def install(app: FastAPI) -> None:

@@ -11,6 +11,7 @@ from pilecal import PilecalError
 from service.access import is_loopback
 from service.app import create_app
 from service.settings import Settings
+from worker.startup import prepare_server
 
 log = logging.getLogger("pilecal.service")
 
@@ -21,6 +22,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
             f"Anyone who can reach {host or 'this machine'} could read and delete calibrations. "
             "Set PILECAL_API_KEYS, or pass --allow-no-keys."
         )
+    prepare_server(settings.database_url, settings.broker_url)
     app = create_app(settings)
     # Or a large sweep spends much of its time having the libraries and its own points scanned.
     gc.freeze()

@@ -4,30 +4,33 @@ So a lost message costs a moment and a doubled one nothing, the queue stays shor
 the jobs are, and there is no use for late acknowledgements or a result backend.
 """
 
-import contextlib
-from functools import cache
+import os
 
+import billiard
 from celery import Celery
-from kombu.exceptions import OperationalError
 from kombu.transport import redis, virtual
 
-from pilecal.store import Store
-from worker.runner import Runner
+from worker import broker, tasks
 
 QUEUE = "pilecal"
-TASK = "pilecal.run_next_chunk"
 MOST_QUEUED = 32
 
 
 def create_app(broker_url: str) -> Celery:
-    app = Celery("pilecal", broker=broker_url, set_as_current=False)
+    # Celery puts these above any setting, and reads them afresh at each connection.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    address, tls = broker.read_url(broker_url)
+    app = Celery("pilecal", broker=address, set_as_current=False, fixups=[])
     app.conf.update(
+        broker_use_ssl=tls,
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
+        worker_redirect_stdouts=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
@@ -51,15 +54,11 @@ class CeleryWorkers:
                 QUEUE, durable=True, auto_delete=False
             ).message_count
             for _ in range(min(chunks, MOST_QUEUED) - queued):
-                self._app.send_task(TASK, connection=connection)
+                self._app.send_task(tasks.TASK, connection=connection)
 
-    def reachable(self) -> bool:
-        try:
-            with self._app.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-        except OperationalError:
-            return False
-        return True
+    def check(self) -> None:
+        with self._app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
 
     def close(self) -> None:
         self._app.close()
@@ -81,18 +80,14 @@ class _ForgivingQoS(redis.QoS):
 def run_worker(broker_url: str, database_url: str, concurrency: int, log_level: str) -> None:
     redis.Channel.QoS = _ForgivingQoS
     app = create_app(broker_url)
-
-    @cache
-    def runner() -> Runner:
-        return Runner(Store(database_url))  # first called after the fork: connections are its own
-
-    def run_next_chunk() -> None:
-        if runner().run_next_chunk():
-            # Pass the call on, so a job goes on without a server. If this fails, one will call.
-            with contextlib.suppress(OperationalError):
-                app.send_task(TASK)
-
-    app.task(name=TASK)(run_next_chunk)
+    app.conf.update(
+        imports=[tasks.__name__],
+        pilecal_database_url=database_url,
+        pilecal_log_level=log_level,
+        worker_proc_alive_timeout=120,  # a spawned child must first import SciPy
+    )
+    if billiard.get_start_method() != "fork":
+        os.environ["FORKED_BY_MULTIPROCESSING"] = "1"  # or older Celery leaves a child half set up
     options = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(
         ["--quiet", "worker", f"--concurrency={concurrency}", f"--loglevel={log_level}", *options]

@@ -40,8 +40,8 @@ class LocalPool:
         theirs.close()
         self._children.append((process, ours))
 
-    def reachable(self) -> bool:
-        return True
+    def check(self) -> None:
+        """There is no broker to fail."""
 
     def close(self) -> None:
         for process, _ in self._children:

@@ -15,7 +15,7 @@ from pilecal.core.errors import InputError, PilecalError
 
 Record = dict[str, Any]
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
-"""What is raised when the database cannot be reached or is too busy."""
+"""What is raised when the database cannot be reached, is too busy, or cannot write."""
 
 
 class NotFoundError(PilecalError):
@@ -23,33 +23,66 @@ class NotFoundError(PilecalError):
 
 
 def connect(address: str) -> sa.Engine:
+    url = _read_url(address)
+    if file := sqlite_file(address):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        engine = sa.create_engine(url, hide_parameters=True, connect_args={"timeout": 20})
+        sa.event.listen(engine, "connect", _prepare_sqlite)
+        return engine
+    engine = sa.create_engine(
+        url.set(drivername="postgresql+psycopg"),
+        pool_pre_ping=True,
+        pool_timeout=5,
+        hide_parameters=True,
+        connect_args={
+            "connect_timeout": 3,
+            # Notice a host that has vanished, even while waiting for its answer.
+            "tcp_user_timeout": 10_000,
+            "keepalives_idle": 5,
+            "keepalives_interval": 2,
+            # Behind PgBouncer each transaction may get another session, so keep nothing in one.
+            "prepare_threshold": None,
+        },
+    )
+    sa.event.listen(engine, "begin", _begin_postgresql)
+    sa.event.listen(engine, "handle_error", _as_unavailable, retval=True)
+    return engine
+
+
+def sqlite_file(address: str) -> Path | None:
+    """None for PostgreSQL."""
+    url = _read_url(address)
+    if url.get_backend_name() != "sqlite":
+        return None
+    return Path(str(url.database).removeprefix("file:" if "uri" in url.query else ""))
+
+
+def _read_url(address: str) -> sa.URL:
     advice = "PILECAL_DATABASE_URL must be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME."
     try:
         url = sa.make_url(address)
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(advice) from None
-    if url.get_backend_name() in ("postgres", "postgresql"):
-        engine = sa.create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            pool_pre_ping=True,
-            pool_timeout=5,
-            hide_parameters=True,
-            connect_args={"connect_timeout": 3, "tcp_user_timeout": 10_000},
-        )
-        sa.event.listen(engine, "connect", _prepare_postgresql)
-        return engine
-    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+    if "@" in (url.host or ""):  # the rest of the password, which errors would quote
+        raise InputError(f"{advice} Write an @ in the password as %40.")
+    in_a_file = url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:")
+    if not in_a_file and url.get_backend_name() not in ("postgres", "postgresql"):
         raise InputError(advice)
-    Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
-    engine = sa.create_engine(url, hide_parameters=True, connect_args={"timeout": 20})
-    sa.event.listen(engine, "connect", _prepare_sqlite)
-    return engine
+    return url
 
 
-def _prepare_postgresql(connection: Any, _: object) -> None:
+def _begin_postgresql(connection: sa.Connection) -> None:
     # A worker frozen in mid-transaction must not hold its job's row for ever.
-    connection.execute("SET idle_in_transaction_session_timeout = '15s'")
-    connection.commit()
+    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '15s'")
+
+
+def _as_unavailable(context: sa.engine.ExceptionContext) -> Exception | None:
+    """psycopg files these with the faults of programs, but they are the database's state."""
+    error = context.original_exception
+    read_only, idle_too_long, no_right, no_table = "25006", "25P03", "42501", "42P01"
+    if getattr(error, "sqlstate", None) in (read_only, idle_too_long, no_right, no_table):
+        return sa.exc.OperationalError(context.statement, None, error)
+    return None
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:

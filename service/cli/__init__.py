@@ -67,13 +67,13 @@ def worker(
     ] = None,
 ) -> None:
     """Run a Celery worker."""
-    from pilecal.store import Store
     from worker.celery_app import run_worker
+    from worker.startup import prepare_worker
 
     settings = _settings()
     if not settings.broker_url:
         raise PilecalError("Set PILECAL_BROKER_URL. Without one, `pilecal serve` runs the jobs.")
-    Store(settings.database_url)  # a bad address should stop it now, not at the first job
+    prepare_worker(settings.database_url, settings.broker_url)
     processes = concurrency or settings.concurrency
     run_worker(settings.broker_url, settings.database_url, processes, settings.log_level)
 
@@ -81,9 +81,9 @@ def worker(
 @app.command()
 def migrate() -> None:
     """Bring the database's schema up to date."""
-    from pilecal.store import Store, migrate
+    from worker.startup import migrate_database
 
-    migrate.migrate(Store(_settings().database_url).engine)
+    migrate_database(_settings().database_url)
     print("The schema is up to date.")
 
 
