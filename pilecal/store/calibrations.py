@@ -1,22 +1,16 @@
 """Stored calibrations: finished calculations, and jobs from submission to their end."""
 
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import sqlalchemy as sa
 
-from pilecal.core.errors import InputError
-from pilecal.store.database import Collection, Record
+from pilecal.store.database import Record
+from pilecal.store.idempotency import Idempotency, KeyedCollection
 from pilecal.store.metadata import UNFINISHED, Status, calibrations, chunks
 
 
-class Idempotency(NamedTuple):
-    key: str
-    fingerprint: str
-    """A digest of the submission, to tell a retry from a key used twice."""
-
-
-class Calibrations(Collection):
+class Calibrations(KeyedCollection):
     table = calibrations
     noun = "calibration"
     listed = (
@@ -36,38 +30,21 @@ class Calibrations(Collection):
     ) -> Record:
         """Store a result, or without one a job of so many chunks."""
         now = datetime.now(UTC)
-        try:
-            return self._insert(
-                calculation=calculation,
-                name=name,
-                request=request,
-                result=result,
-                error=None,
-                status="succeeded" if result else "queued",
-                created_at=now,
-                finished_at=now if result else None,
-                chunks_total=chunks_total,
-                chunks_started=0,
-                chunks_done=0,
-                served_at=0.0,
-                idempotency_key=idempotency and idempotency.key,
-                fingerprint=idempotency and idempotency.fingerprint,
-            )
-        except sa.exc.IntegrityError:
-            if idempotency and (earlier := self.submitted(idempotency)):
-                return earlier
-            raise
-
-    def submitted(self, idempotency: Idempotency) -> Record | None:
-        query = calibrations.select().where(calibrations.c.idempotency_key == idempotency.key)
-        with self.engine.connect() as connection:
-            row = connection.execute(query).mappings().first()
-        if row and row["fingerprint"] != idempotency.fingerprint:
-            raise InputError(
-                "This key was used for a different request. Send a new key with each new request.",
-                "/Idempotency-Key",
-            )
-        return dict(row) if row else None
+        return self._insert_once(
+            idempotency,
+            calculation=calculation,
+            name=name,
+            request=request,
+            result=result,
+            error=None,
+            status="succeeded" if result else "queued",
+            created_at=now,
+            finished_at=now if result else None,
+            chunks_total=chunks_total,
+            chunks_started=0,
+            chunks_done=0,
+            served_at=0.0,
+        )
 
     def end(self, id: str, status: Status, **outcome: dict[str, Any]) -> bool:
         """End an unfinished job with a `result` or an `error`. The first to try wins."""

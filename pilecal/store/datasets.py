@@ -3,16 +3,20 @@
 from pilecal.bias.dataset import Dataset
 from pilecal.datasets.reader import Upload
 from pilecal.store import metadata
-from pilecal.store.database import Collection, Record
+from pilecal.store.database import Record
+from pilecal.store.idempotency import Idempotency, KeyedCollection
 
 
-class Datasets(Collection):
+class Datasets(KeyedCollection):
     table = metadata.datasets
     noun = "dataset"
     listed = ("id", "name", "created_at")
 
-    def add(self, name: str | None, upload: Upload) -> Record:
-        return self._insert(
+    def add(
+        self, name: str | None, upload: Upload, idempotency: Idempotency | None = None
+    ) -> Record:
+        return self._insert_once(
+            idempotency,
             name=name,
             content=upload.dataset.model_dump(mode="json"),
             reading=upload.reading.model_dump(mode="json"),

@@ -38,6 +38,8 @@ datasets = sa.Table(
     sa.Column("reading", sa.JSON, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("content", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text, index=True, unique=True),
+    sa.Column("fingerprint", sa.String(64)),
 )
 
 soundings = sa.Table(
@@ -51,6 +53,8 @@ soundings = sa.Table(
     sa.Column("reading", sa.JSON, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("content", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text, index=True, unique=True),
+    sa.Column("fingerprint", sa.String(64)),
 )
 
 # JSON, not JSONB: the order of a sweep's keys is the order of its results.

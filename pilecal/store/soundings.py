@@ -3,16 +3,20 @@
 from pilecal.soil.files.soundings import Sounding
 from pilecal.soil.inputs import Cpt
 from pilecal.store import metadata
-from pilecal.store.database import Collection, Record
+from pilecal.store.database import Record
+from pilecal.store.idempotency import Idempotency, KeyedCollection
 
 
-class Soundings(Collection):
+class Soundings(KeyedCollection):
     table = metadata.soundings
     noun = "sounding"
     listed = ("id", "name", "created_at", "location")
 
-    def add(self, name: str | None, sounding: Sounding) -> Record:
-        return self._insert(
+    def add(
+        self, name: str | None, sounding: Sounding, idempotency: Idempotency | None = None
+    ) -> Record:
+        return self._insert_once(
+            idempotency,
             name=name,
             location=sounding.location,
             content=sounding.cpt.model_dump(mode="json"),

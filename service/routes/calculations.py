@@ -1,7 +1,5 @@
 """A route for each calculation in the table. All answer, store and queue in the same way."""
 
-import hashlib
-import json
 import logging
 from collections.abc import Callable, Coroutine
 from typing import Any, NamedTuple
@@ -12,14 +10,13 @@ from fastapi.routing import APIRoute
 from pydantic_core import to_json
 
 from pilecal.core.calculation import Calculation, Files
-from pilecal.core.errors import InputError
 from pilecal.core.schema import Model, field
 from pilecal.reports import screen
 from pilecal.reports.document import Document
 from pilecal.running.plan import Plan
 from pilecal.running.registry import CALCULATIONS
-from pilecal.store.calibrations import Idempotency
 from pilecal.store.database import Record
+from pilecal.store.idempotency import Idempotency
 from service import openapi
 from service.context import Context, context
 from service.parsing import (
@@ -35,6 +32,7 @@ from service.parsing import (
     with_datasets,
 )
 from service.problems import documented
+from service.routes import retrying
 from service.routes.calibrations import present
 from service.typed import answer_model, calibration_model
 from service.views import Part, shown, view_field
@@ -54,13 +52,6 @@ QUICK_SECONDS = 0.002
 """Below this, handing over to a thread would cost much of what the work does."""
 SMALL_BYTES = 2000
 """A longer body is read in a thread."""
-
-IDEMPOTENCY_KEY = {
-    "name": "Idempotency-Key",
-    "in": "header",
-    "description": "A retry with the same key answers with the same calibration.",
-    "schema": {"type": "string", "maxLength": 200},
-}
 
 
 class StoreQuery(Model):
@@ -91,14 +82,8 @@ def _stored(record: Record) -> Response:
 
 def _idempotency(submission: _Submission) -> Idempotency | None:
     name, fields, files, options, key = submission
-    if not key:
-        return None
-    if len(key) > 200 or not key.isprintable():
-        raise InputError("Use at most 200 printable characters.", "/Idempotency-Key")
-    content = json.dumps(
-        [name, options.name, fields, *(table.hex() for table in (files or {"": b""}).values())]
-    )
-    return Idempotency(key, hashlib.sha256(content.encode()).hexdigest())
+    tables = (files or {"": b""}).values()
+    return retrying.idempotency(key, [name, options.name, fields], tables)
 
 
 def _queue(parts: Context, plan: Plan, name: str | None, idempotency: Idempotency | None) -> Record:
@@ -119,7 +104,7 @@ def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) 
     name, fields, files, options, _ = submission
     calibrations = parts.store.calibrations
     idempotency = _idempotency(submission)
-    if idempotency and (earlier := calibrations.submitted(idempotency)):
+    if earlier := calibrations.submitted(idempotency):
         return _stored(earlier)
     if plan is None:
         plan = Plan(name, with_datasets(fields, parts.store), files)
@@ -224,7 +209,7 @@ def _add_route(router: APIRouter, calculation: Calculation) -> None:
             ),
         },
         openapi_extra={
-            "parameters": [*openapi.parameters(StoreQuery), IDEMPOTENCY_KEY],
+            "parameters": [*openapi.parameters(StoreQuery), retrying.parameter("calibration")],
             "requestBody": {"required": True, "content": content},
         },
     )

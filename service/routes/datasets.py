@@ -23,7 +23,7 @@ from service import openapi
 from service.context import context
 from service.parsing import Name, parse_parameters, query, read_body, read_file
 from service.problems import documented
-from service.routes import renaming
+from service.routes import renaming, retrying
 from service.routes.paging import Id, Page, PageQuery, link
 
 router = APIRouter(prefix="/datasets", tags=["Datasets"])
@@ -83,6 +83,11 @@ def _present(
     )
 
 
+def _summarised(record: Record, options: SummaryOptions) -> StoredDataset:
+    content = Datasets.opened(record)
+    return _present(record, summarise(content, options), content, options.group_by)
+
+
 @router.post(
     "",
     status_code=201,
@@ -91,7 +96,7 @@ def _present(
         bad_request="The form is malformed.", request_entity_too_large="Too large."
     ),
     openapi_extra={
-        "parameters": openapi.parameters(UploadQuery),
+        "parameters": [*openapi.parameters(UploadQuery), retrying.parameter("dataset")],
         "requestBody": openapi.file_body(EXAMPLE),
     },
 )
@@ -102,8 +107,13 @@ async def upload_dataset(request: Request, response: Response) -> StoredDataset:
     Every row is stored: trimming, fits and groups change only the statistics shown here."""
     file = await read_file(request, await read_body(request))
     options = parse_parameters(UploadQuery, file.parameters)
+    datasets, key = context(request).store.datasets, request.headers.get(retrying.HEADER)
 
     def store() -> StoredDataset:
+        asked = [file.name, options.model_dump(mode="json", exclude_unset=True)]
+        idempotency = retrying.idempotency(key, asked, [file.data])
+        if earlier := datasets.submitted(idempotency):
+            return _summarised(earlier, options)
         upload = read_dataset(
             file.data,
             file.name,
@@ -111,7 +121,7 @@ async def upload_dataset(request: Request, response: Response) -> StoredDataset:
             stored_soundings(request),
         )
         equations = summarise(upload.dataset, options)  # first: a refusal must store nothing
-        record = context(request).store.datasets.add(options.name or file.name, upload)
+        record = datasets.add(options.name or file.name, upload, idempotency)
         return _present(record, equations, upload.dataset, options.group_by)
 
     stored = await run_in_threadpool(store)
@@ -136,8 +146,7 @@ def list_datasets(request: Request) -> Page[DatasetEntry]:
 )
 def get_dataset(request: Request, id: Id) -> StoredDataset:
     options, record = query(request, SummaryOptions), context(request).store.datasets.get(id)
-    content = Datasets.opened(record)
-    return _present(record, summarise(content, options), content, options.group_by)
+    return _summarised(record, options)
 
 
 @router.patch(

@@ -17,7 +17,7 @@ from service import openapi
 from service.context import context
 from service.parsing import Name, parse_parameters, query, read_body, read_file
 from service.problems import documented
-from service.routes import renaming
+from service.routes import renaming, retrying
 from service.routes.paging import Id, Page, PageQuery, link
 
 router = APIRouter(prefix="/soundings", tags=["Soundings"])
@@ -61,7 +61,7 @@ def _present(record: Record) -> StoredSounding:
         bad_request="The form is malformed.", request_entity_too_large="Too large."
     ),
     openapi_extra={
-        "parameters": openapi.parameters(SoundingQuery),
+        "parameters": [*openapi.parameters(SoundingQuery), retrying.parameter("sounding")],
         "requestBody": openapi.file_body(EXAMPLE),
     },
 )
@@ -70,10 +70,15 @@ async def upload_sounding(request: Request, response: Response) -> StoredSoundin
     units in its headings. Where it holds several soundings, `location` picks one."""
     file = await read_file(request, await read_body(request))
     options = parse_parameters(SoundingQuery, file.parameters)
+    soundings, key = context(request).store.soundings, request.headers.get(retrying.HEADER)
 
     def store() -> StoredSounding:
+        asked = [file.name, options.model_dump(mode="json", exclude_unset=True)]
+        idempotency = retrying.idempotency(key, asked, [file.data])
+        if earlier := soundings.submitted(idempotency):
+            return _present(earlier)
         sounding = read_sounding(file.data, file.name, options.model_dump(exclude={"name"}))
-        return _present(context(request).store.soundings.add(options.name or file.name, sounding))
+        return _present(soundings.add(options.name or file.name, sounding, idempotency))
 
     stored = await run_in_threadpool(store)
     response.headers["Location"] = f"/v1/soundings/{stored.id}"
