@@ -13,6 +13,7 @@ from pilecal.store import Store
 from pilecal.store.database import UNAVAILABLE, NotFoundError
 from pilecal.store.jobs import LEASE_SECONDS, Claim
 from worker import logs
+from worker.outages import OutageLog
 
 MOST_ATTEMPTS = 5
 log = logging.getLogger("pilecal.worker")
@@ -21,6 +22,9 @@ log = logging.getLogger("pilecal.worker")
 class Runner:
     def __init__(self, store: Store) -> None:
         self.store = store
+        self._outage = OutageLog(
+            log, "The database is unavailable (%s). The work waits.", "The database is back."
+        )
         # Jobs take turns, and a plan holds matrices that are worth keeping between chunks.
         self._plan = lru_cache(maxsize=4)(self._load_plan)
 
@@ -32,8 +36,9 @@ class Runner:
                 with self._holding(claim):
                     self._attempt(claim)
         except UNAVAILABLE as error:
-            log.warning("The database is unavailable (%s). The work waits.", type(error).__name__)
+            self._outage.failed(error)
             return False
+        self._outage.worked()
         return claim is not None
 
     def _attempt(self, claim: Claim) -> None:

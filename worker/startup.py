@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from pilecal.core.errors import PilecalError
 from pilecal.store import health
 from pilecal.store.database import connect, sqlite_file
-from pilecal.store.migrate import migrate, require_current
+from pilecal.store.migrate import SchemaError, migrate, require_current
 from worker.celery_app import CeleryWorkers
 from worker.outages import OutageLog, cause, is_outage
 
@@ -24,10 +24,6 @@ log = logging.getLogger("pilecal.startup")
 
 class OutageError(PilecalError):
     """The settings may be right, and the database or the broker is down."""
-
-
-class _NoSchemaYetError(PilecalError):
-    pass
 
 
 def prepare_server(database_url: str, broker_url: str | None) -> None:
@@ -52,15 +48,13 @@ def migrate_database(url: str) -> None:
 
 def _try_schema(url: str) -> None:
     if (file := sqlite_file(url)) and not file.exists():  # connecting would create it
-        raise _NoSchemaYetError(
+        raise SchemaError(
             f"PILECAL_DATABASE_URL names {file.absolute()}, which does not exist. "
-            "Give the worker the same database as the server."
+            "Give the worker the same database as the server.",
+            behind=True,
         )
     with _database(url) as engine:
-        try:
-            require_current(engine)
-        except PilecalError as error:
-            raise _NoSchemaYetError(str(error)) from None
+        require_current(engine)
         health.try_tables(engine)
         health.try_right_to_write(engine)
 
@@ -107,8 +101,8 @@ def _wait_for(attempt: Callable[[], None]) -> None:
                 attempt()
             except OutageError as error:
                 outage.failed(error)
-            except _NoSchemaYetError as error:
-                if patience <= 0:
+            except SchemaError as error:
+                if not error.behind or patience <= 0:
                     raise
                 patience -= 0.5
                 outage.failed(error)

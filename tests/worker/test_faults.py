@@ -90,6 +90,8 @@ def test_postgresql_is_restarted(distributed):
         assert http.post("/v1/factors/single", json=FAST).status_code == 200
         assert "pilecal_database_up 0.0" in http.get("/metrics").text
         stack.until(lambda: "The work waits" in distributed.log)
+        assert "Connection refused" in distributed.log
+        assert "OperationalError" not in distributed.log
     finally:
         distributed.postgres.start()
     recovers(distributed, job)
