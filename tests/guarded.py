@@ -54,6 +54,7 @@ class GuardedPostgres(stack.Postgres):
             settings.write(
                 f"ssl = on\nssl_cert_file = '{self.authority}'\nssl_key_file = '{key}'\n"
             )
+            settings.write("fsync = off\n")  # or each restart takes seconds
         self.run("pg_ctl", "-D", "data", "-m", "fast", "-w", "stop")
         self.start()
 

@@ -21,7 +21,8 @@ def read_url(url: str) -> tuple[str, dict[str, Any] | None]:
 
     Left to itself, Kombu accepts any certificate, and lets one option in a URL displace all ours.
     """
-    addresses, options = [], {}
+    addresses = []
+    options: dict[str, str] = {}
     for alternative in url.split(";"):  # Kombu's way to name a standby
         _check_form(alternative)
         address, _, query = alternative.partition("?")

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import socket
 import sqlite3
 
 import psycopg
@@ -118,13 +119,11 @@ def test_verification_can_be_turned_off(broker, options):
         assert client.delete("pilecal") == 1
 
 
-def test_migrate_does_not_wait_for_an_outage(refusal, database):
-    url = database.new_guarded_database()
-    database.stop()
-    try:
+def test_migrate_does_not_wait_for_an_outage(refusal):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        url = f"postgresql://pilecal:{PASSWORD}@127.0.0.1:{deaf.getsockname()[1]}/pilecal"
         assert "Connection refused" in refusal("migrate", url)
-    finally:
-        database.start()
 
 
 def test_a_server_starts_without_its_broker(tmp_path, caplog):
