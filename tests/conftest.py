@@ -8,6 +8,8 @@ import pytest
 from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, settings
 
+from pilecal.store import Store
+from pilecal.store.migrate import migrate
 from service.app import create_app
 from service.settings import Settings
 from tests import stack
@@ -52,6 +54,14 @@ def database_url(request, tmp_path):
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path}/pilecal.sqlite"
     return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def store(database_url):
+    store = Store(database_url)
+    migrate(store.engine)
+    yield store
+    store.engine.dispose()
 
 
 @pytest.fixture

@@ -1,9 +1,7 @@
 """What a calculation is: a frozen request, a pure function of it, and its results."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -89,30 +87,22 @@ class Sampler(Protocol):
     @property
     def chunks(self) -> int: ...
 
+    @property
+    def tally_size(self) -> int:
+        """How many numbers a tally holds."""
+
     def run(self, index: int, rng: np.random.Generator) -> Array: ...
 
-
-class Samplers:
-    """Samplers with tallies of one shape, run one after another. Each has its own numbers."""
-
-    def __init__(self, members: Sequence[Sampler]) -> None:
-        self._members = members
-        self._starts = [0, *accumulate(member.chunks for member in members)]
-        self.chunks = self._starts[-1]
-
-    def run(self, index: int, rng: np.random.Generator) -> Array:
-        member = bisect_right(self._starts, index) - 1
-        own = self._members[member].run(index - self._starts[member], rng)
-        tally = np.zeros((len(self._members), *own.shape))
-        tally[member] = own
-        return tally
+    def condense(self, tally: Array) -> Array:
+        """From the sum of all its tallies, the few numbers that a job keeps until its end."""
 
 
 class Simulation(NamedTuple):
-    sampler: Sampler
+    samplers: Sequence[Sampler]
+    """Run one after another, each on random numbers of its own."""
     seed: int
-    conclude: Callable[[Array], Outcome]
-    """From the sum of all tallies."""
+    conclude: Callable[[Sequence[Array]], Outcome]
+    """From what each sampler condensed."""
 
 
 class TableFields(NamedTuple):

@@ -13,6 +13,7 @@ from pilecal.core.schema import field
 from pilecal.factors import doubts
 from pilecal.factors.requests import Solved, Target
 from pilecal.reliability import bilinear, exact, form
+from pilecal.reliability.estimates import Estimate
 from pilecal.reliability.fosm import FOSM, MODIFIED_FOSM
 from pilecal.reliability.limit_state import MOST_BETA, LimitState
 from pilecal.reliability.monte_carlo import FailureSampler, ResistanceSampler
@@ -94,12 +95,12 @@ def calibrate(
     betas = [target.beta for target in targets]
     sampler = ResistanceSampler(state, request.samples, request.estimator == "count", betas)
 
-    def from_tally(tally: Array) -> Outcome:
-        estimates = sampler.estimates(tally)
+    def from_samples(condensed: Sequence[Array]) -> Outcome:
+        estimates = Estimate.from_rows(condensed[0])
         noise = [notice for e in estimates for notice in e.warnings(sampler.samples)]
         return conclude([(e.value, e.standard_error) for e in estimates], noise)
 
-    return Simulation(sampler, request.seed, from_tally)
+    return Simulation([sampler], request.seed, from_samples)
 
 
 def missed_target(method: str, target: float, achieved: float) -> list[Notice]:
@@ -179,12 +180,12 @@ def assess(request: Solved, resistance: float, warnings: list[Notice]) -> Outcom
         return conclude(METHODS[request.method].beta(state, resistance), None, [])
     sampler = FailureSampler(state, request.samples, request.estimator == "count", [resistance])
 
-    def from_tally(tally: Array) -> Outcome:
-        (found,) = sampler.estimates(tally)
+    def from_samples(condensed: Sequence[Array]) -> Outcome:
+        (found,) = Estimate.from_rows(condensed[0])
         beta = -float(ndtri(found.value))
         return conclude(beta, found.standard_error, found.warnings(sampler.samples))
 
-    return Simulation(sampler, request.seed, from_tally)
+    return Simulation([sampler], request.seed, from_samples)
 
 
 def _held(beta: float) -> float:

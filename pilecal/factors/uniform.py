@@ -10,13 +10,13 @@ from pydantic import model_validator
 from scipy.optimize import least_squares
 
 from pilecal.core import limits
-from pilecal.core.calculation import Outcome, Samplers, Simulation
+from pilecal.core.calculation import Outcome, Simulation
 from pilecal.core.errors import CalculationError, InputError
 from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.core.schema import field, listing, within
 from pilecal.factors import doubts
-from pilecal.factors.pair import EXAMPLE_PARTS, MOST_RATIO, Correlated, PairResult
+from pilecal.factors.pair import MOST_RATIO, Correlated, PairResult
 from pilecal.factors.requests import Target, Targeted
 from pilecal.factors.solve import above_one, direct, rests_on_bound
 from pilecal.reliability import exact
@@ -42,6 +42,10 @@ class UniformFactorsRequest(Targeted, Correlated):
     @cached_property
     def states(self) -> list[LimitState]:
         return [self.state_at(ratio, self.correlation) for ratio in self.base_to_shaft_ratios]
+
+    def size(self) -> int:
+        """A result lists two indices for each ratio."""
+        return (2 if len(self.base_to_shaft_ratios) > 25 else 1) * super().size()
 
     def seconds(self) -> float:
         return 10 * super().seconds()
@@ -156,11 +160,11 @@ def uniform_factors(request: UniformFactorsRequest) -> Outcome | Simulation:
     betas, counting = [target.beta for target in request.targets], request.estimator == "count"
     members = [ResistanceSampler(s, request.samples, counting, betas) for s in request.states]
 
-    def from_tally(tally: Array) -> Outcome:
-        by_pile = [member.estimates(own) for member, own in zip(members, tally, strict=True)]
+    def from_samples(condensed: Sequence[Array]) -> Outcome:
+        by_pile = [Estimate.from_rows(rows) for rows in condensed]
         return conclude(list(zip(*by_pile, strict=True)))
 
-    return Simulation(Samplers(members), request.seed, from_tally)
+    return Simulation(members, request.seed, from_samples)
 
 
 EXAMPLE = EXAMPLE_PARTS | {"base_to_shaft_ratios": [0.25, 0.5, 1, 2, 4], "target_beta": 3}

@@ -1,12 +1,12 @@
 """φ for a target and p_f for a design, for a pile in random clay."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pilecal.core.calculation import Outcome, Samplers, Simulation
+from pilecal.core.calculation import Outcome, Simulation
 from pilecal.core.numerics import Array
 from pilecal.factors.requests import Designed, Target, Targeted
 from pilecal.factors.solve import above_one, beyond_range
@@ -58,10 +58,10 @@ def _stations(theory: Theory, least: float, most: float) -> Array:
 def _simulation(
     samplers: list[PileSampler], conclude: Callable[[list[TailCurve]], Outcome]
 ) -> Simulation:
-    def from_tally(tally: Array) -> Outcome:
-        return conclude([one.curve(own) for one, own in zip(samplers, tally, strict=True)])
+    def from_sums(sums: Sequence[Array]) -> Outcome:
+        return conclude([one.curve(own) for one, own in zip(samplers, sums, strict=True)])
 
-    return Simulation(Samplers(samplers), samplers[0].site.seed or 0, from_tally)
+    return Simulation(samplers, samplers[0].site.seed or 0, from_sums)
 
 
 def _factor(

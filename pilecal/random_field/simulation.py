@@ -84,6 +84,10 @@ class PileSampler:
     def chunks(self) -> int:
         return math.ceil((self.site.samples or 0) / self._chunk_size)
 
+    @property
+    def tally_size(self) -> int:
+        return 2 * len(self.stations)
+
     def run(self, index: int, rng: np.random.Generator) -> Array:
         """Per station, the sum of the contributions to p_f and of their squares."""
         site, layout = self.site, self.layout
@@ -106,6 +110,9 @@ class PileSampler:
                 failing = weight * ndtr(-score(y))
             tally += failing.sum(axis=1), (failing * failing).sum(axis=1)
         return tally
+
+    def condense(self, tally: Array) -> Array:
+        return tally  # it is small already
 
     def curve(self, tally: Array) -> TailCurve:
         return TailCurve.of(self.stations, tally, self.site.samples or 0)

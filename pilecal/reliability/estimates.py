@@ -21,6 +21,10 @@ class Estimate(NamedTuple):
     noise: float
     """The standard error of p_f, over p_f."""
 
+    @classmethod
+    def from_rows(cls, rows: Array) -> list["Estimate"]:
+        return [cls(*row) for row in rows.tolist()]
+
     def warnings(self, samples: int) -> list[Notice]:
         if self.noise <= NOISY:
             return []

@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -21,9 +21,10 @@ from pilecal.reliability.mixture import Mixture, mixture
 
 BATCH = 16_384
 """Samples held at once: few enough to stay in the processor's cache."""
+EDGES = 1025
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sampler(ABC):
     state: LimitState
     samples: int
@@ -45,13 +46,12 @@ class Sampler(ABC):
     @abstractmethod
     def _mixture(self, aim: float) -> Mixture: ...
 
-    @cached_property
-    def _all_edges(self) -> list[Array]:
-        return [self._edges(aim) for aim in self.aims]
+    @abstractmethod
+    def estimates(self, tally: Array) -> list[Estimate]: ...
 
-    @cached_property
-    def _mixtures(self) -> list[Mixture]:
-        return [self._mixture(aim) for aim in self.aims]
+    def condense(self, tally: Array) -> Array:
+        """An estimate in each row."""
+        return np.array(self.estimates(tally))
 
     @property
     def _chunk_size(self) -> int:
@@ -63,7 +63,7 @@ class Sampler(ABC):
 
     def run(self, index: int, rng: np.random.Generator) -> Array:
         """Per aim and bin, the sum of the weights and of their squares."""
-        edges = self._all_edges
+        edges = _all_edges(self)
         tally = np.zeros((len(edges), 2, len(edges[0]) + 1))
         size = min(self._chunk_size, self.samples - index * self._chunk_size)
         for done in range(0, size, BATCH):
@@ -76,12 +76,12 @@ class Sampler(ABC):
 
     def _count(self, u: Array, tally: Array) -> None:
         demand = self.state.demand(u)  # single precision rounds far below the width of a bin
-        for edges, sums in zip(self._all_edges, tally, strict=True):
+        for edges, sums in zip(_all_edges(self), tally, strict=True):
             bins = np.searchsorted(edges, demand[demand > float(edges[0])])
             sums += np.bincount(bins, minlength=sums.shape[1])
 
     def _weigh(self, u: Array, pick: Array, tally: Array) -> None:
-        for edges, proposal, sums in zip(self._all_edges, self._mixtures, tally, strict=True):
+        for edges, proposal, sums in zip(_all_edges(self), _mixtures(self), tally, strict=True):
             moved = proposal.shift(u, pick)
             bins = np.searchsorted(edges, self.state.demand(moved))
             weight = proposal.weight(moved)
@@ -92,19 +92,34 @@ class Sampler(ABC):
         beyond = np.cumsum(tally[..., :0:-1], axis=-1)[..., ::-1]
         return [
             TailCurve.of(edges, sums, self.samples)
-            for edges, sums in zip(self._all_edges, beyond, strict=True)
+            for edges, sums in zip(_all_edges(self), beyond, strict=True)
         ]
+
+
+# Not kept on the sampler: a sweep has thousands of those, and edges can take 0.8 MB for each.
+@lru_cache(maxsize=8)
+def _all_edges(sampler: Sampler) -> list[Array]:
+    return [sampler._edges(aim) for aim in sampler.aims]
+
+
+@lru_cache(maxsize=8)
+def _mixtures(sampler: Sampler) -> list[Mixture]:
+    return [sampler._mixture(aim) for aim in sampler.aims]
 
 
 class ResistanceSampler(Sampler):
     """Estimates the resistance that reaches each β."""
+
+    @property
+    def tally_size(self) -> int:
+        return 2 * len(self.aims) * (EDGES + 1)
 
     def _beta(self, aim: float) -> float:
         return aim
 
     def _edges(self, aim: float) -> Array:
         stations = [exact.resistance(self.state, aim + step) for step in np.linspace(-1, 1, 17)]
-        return np.exp(np.interp(np.linspace(0, 16, 1025), np.arange(17), np.log(stations)))
+        return np.exp(np.interp(np.linspace(0, 16, EDGES), np.arange(17), np.log(stations)))
 
     def _mixture(self, aim: float) -> Mixture:
         return mixture(self.state, exact.resistance(self.state, aim), aim)
@@ -116,6 +131,10 @@ class ResistanceSampler(Sampler):
 
 class FailureSampler(Sampler):
     """Estimates the failure probability of each resistance."""
+
+    @property
+    def tally_size(self) -> int:
+        return 4 * len(self.aims)
 
     def _beta(self, aim: float) -> float:
         return exact.beta(self.state, aim)

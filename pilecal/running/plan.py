@@ -7,17 +7,17 @@ added in order. So the answer is the same to the bit wherever and however often 
 import io
 import zlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cached_property, reduce
-from itertools import islice
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic_core import from_json, to_json
 
 from pilecal.core import limits
-from pilecal.core.calculation import Answer, Files, Outcome, Reader, Simulation, Sweepable
+from pilecal.core.calculation import Answer, Files, Outcome, Reader, Sampler, Simulation, Sweepable
 from pilecal.core.errors import CalculationError, InputError
 from pilecal.core.notices import Notice
+from pilecal.core.numerics import Array
 from pilecal.core.schema import validate
 from pilecal.running.combining import combine
 from pilecal.running.registry import find_calculation
@@ -30,8 +30,22 @@ T = TypeVar("T")
 
 class _Chunk(NamedTuple):
     points: range
-    part: int | None
-    """Which chunk of a point's simulation; None for points that are worked out directly."""
+    """Worked out directly, or else the one point that is simulated."""
+    sampler: Sampler | None = None
+    part: int = 0
+    """Which of that sampler's chunks."""
+    stream: int = 0
+    """Which of the point's chunks, over all its samplers."""
+
+
+def _packed(array: Array) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, array)
+    return buffer.getvalue()
+
+
+def _unpacked(packed: bytes) -> Array:
+    return np.asarray(np.load(io.BytesIO(packed)))
 
 
 class Plan:
@@ -62,7 +76,8 @@ class Plan:
         self._simulations = {
             at: self._start(at) for at, point in enumerate(self.points) if point.simulates
         }
-        chunks = sum(simulation.sampler.chunks for simulation in self._simulations.values())
+        self._samplers = [one for each in self._simulations.values() for one in each.samplers]
+        chunks = sum(sampler.chunks for sampler in self._samplers)
         if chunks > limits.JOB_CHUNKS:
             raise InputError(
                 f"This is {chunks:,} chunks of work, and the limit is {limits.JOB_CHUNKS:,}. "
@@ -92,59 +107,76 @@ class Plan:
     def chunks(self) -> int:
         return len(self._chunks)
 
+    @cached_property
+    def chunks_ahead(self) -> int:
+        """How many chunks may run ahead of the sum, given that their tallies must be kept."""
+        largest = max((8 * sampler.tally_size for sampler in self._samplers), default=1)
+        return min(limits.PARKED_BYTES // largest, limits.JOB_CHUNKS)
+
     def answer(self, on_chunk: Callable[[], object] = lambda: None) -> Answer[Any]:
         """Do all the work here and now."""
         if not self.is_job:
             return self._assemble(map(self._evaluate, range(len(self.points))))
 
-        def tallies() -> Iterator[bytes]:
-            for index in range(self.chunks):
-                tally = self.run_chunk(index)
-                on_chunk()
-                yield tally
-
-        return self.finish(tallies())
+        sums: list[bytes] = []
+        for index in range(self.chunks):
+            before = sums.pop() if self.continues(index) else None
+            sums.append(self.add(index, before, self.run_chunk(index)))
+            on_chunk()
+        return self.finish(sums)
 
     def run_chunk(self, index: int) -> bytes:
-        points, part = self._chunks[index]
-        if part is None:
+        points, sampler, part, stream = self._chunks[index]
+        if sampler is None:
             return zlib.compress(to_json([self._evaluate(at) for at in points]), 1)
-        sampler, seed, _ = self._simulations[points[0]]
-        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(part,)))
-        buffer = io.BytesIO()
-        np.save(buffer, sampler.run(part, rng))
-        return zlib.compress(buffer.getvalue(), 1)
+        seed = np.random.SeedSequence(self._simulations[points[0]].seed, spawn_key=(stream,))
+        return _packed(sampler.run(part, np.random.default_rng(seed)))
 
-    def finish(self, tallies: Iterable[bytes]) -> Answer[Any]:
-        """Merge what `run_chunk` gave, in order of index. Only one is held at a time."""
-        return self._assemble(self._merge(map(zlib.decompress, tallies)))
+    def continues(self, index: int) -> bool:
+        """Whether this chunk adds to the sum of the one before."""
+        return self._chunks[index].part > 0
 
-    def _merge(self, tallies: Iterator[bytes]) -> Iterator[Outcome]:
-        for points, part in self._chunks:
-            if part is None:
-                for results, warnings in from_json(next(tallies)):
+    def add(self, index: int, before: bytes | None, tally: bytes) -> bytes:
+        """The sum up to this chunk, which replaces `before`. A sampler's last is condensed."""
+        points, sampler, part, _ = self._chunks[index]
+        if sampler is None:
+            return tally
+        total = _unpacked(tally) if before is None else _unpacked(before) + _unpacked(tally)
+        if part == sampler.chunks - 1:
+            total = self._at(points[0], sampler.condense, total)
+        return _packed(total)
+
+    def finish(self, sums: Iterable[bytes]) -> Answer[Any]:
+        """From the sums that no later one replaced, in order."""
+        return self._assemble(self._outcomes(iter(sums)))
+
+    def _outcomes(self, sums: Iterator[bytes]) -> Iterator[Outcome]:
+        for points, sampler, _, stream in self._chunks:
+            if sampler is None:
+                for results, warnings in from_json(zlib.decompress(next(sums))):
                     yield Outcome(
                         [self.calculation.result(**result) for result in results],
                         [Notice(**notice) for notice in warnings],
                     )
-            elif part == 0:
-                sampler, _, conclude = self._simulations[points[0]]
-                parts = (np.load(io.BytesIO(tally)) for tally in islice(tallies, sampler.chunks))
-                yield self._at(points[0], conclude, reduce(np.add, parts))
+            elif stream == 0:
+                samplers, _, conclude = self._simulations[points[0]]
+                yield self._at(points[0], conclude, [_unpacked(next(sums)) for _ in samplers])
 
     @cached_property
     def _chunks(self) -> list[_Chunk]:
         chunks: list[_Chunk] = []
         room = 0.0
         for at, seconds in enumerate(self._costs):
+            point = range(at, at + 1)
             if simulation := self._simulations.get(at):
-                chunks += [_Chunk(range(at, at + 1), n) for n in range(simulation.sampler.chunks)]
+                parts = [(one, part) for one in simulation.samplers for part in range(one.chunks)]
+                chunks += [_Chunk(point, *part, stream) for stream, part in enumerate(parts)]
                 room = 0.0
             elif room > 0:
-                chunks[-1] = _Chunk(range(chunks[-1].points.start, at + 1), None)
+                chunks[-1] = _Chunk(range(chunks[-1].points.start, at + 1))
                 room -= seconds
             else:
-                chunks.append(_Chunk(range(at, at + 1), None))
+                chunks.append(_Chunk(point))
                 room = 1 - seconds
         return chunks
 

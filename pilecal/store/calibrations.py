@@ -18,6 +18,10 @@ class Calibrations(KeyedCollection):
         *("created_at", "finished_at", "chunks_total", "chunks_done"),
     )
 
+    def __init__(self, engine: sa.Engine, version: str) -> None:
+        super().__init__(engine)
+        self._version = version
+
     def add(
         self,
         calculation: str,
@@ -44,6 +48,7 @@ class Calibrations(KeyedCollection):
             chunks_started=0,
             chunks_done=0,
             served_at=0.0,
+            version=self._version,
         )
 
     def end(self, id: str, status: Status, **outcome: dict[str, Any]) -> bool:
@@ -51,11 +56,13 @@ class Calibrations(KeyedCollection):
         ending = calibrations.update().where(
             self._has_id(id), calibrations.c.status.in_(UNFINISHED)
         )
+        if status != "cancelled":  # a worker has no say in a job that a later version took over
+            ending = ending.where(calibrations.c.version == self._version)
         with self.engine.begin() as connection:
             values = {"status": status, "finished_at": datetime.now(UTC)} | outcome
             ended = bool(connection.execute(ending.values(values)).rowcount)
             if ended:
-                connection.execute(chunks.delete().where(chunks.c.calibration_id == id))
+                connection.execute(chunks.delete().where(chunks.c.job == id))
         return ended
 
     def unfinished(self) -> dict[str, int]:

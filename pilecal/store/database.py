@@ -54,6 +54,9 @@ def _prepare_postgresql(connection: Any, _: object) -> None:
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
+    # Some builds write zeros over all that is deleted, which a nearly full disk has no room for.
+    connection.execute("PRAGMA secure_delete = FAST")
+    connection.execute("PRAGMA journal_size_limit = 8388608")  # or the log never shrinks
     # The mode is kept in the file. This fails only while another process is setting it too.
     with contextlib.suppress(sqlite3.OperationalError):
         connection.execute("PRAGMA journal_mode = WAL")

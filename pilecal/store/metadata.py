@@ -77,15 +77,16 @@ calibrations = sa.Table(
     sa.Column("error", sa.JSON(none_as_null=True)),
     sa.Column("request", sa.JSON, nullable=False),
     sa.Column("result", sa.JSON(none_as_null=True)),
+    sa.Column("version", sa.Text),
+    sa.Column("chunks_summed", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("chunks_ahead", sa.Integer, nullable=False, server_default="0"),
 )
 
-# A row exists from a chunk's first claim until its job ends.
+# A row exists from a chunk's first claim until the next chunk takes over its sum, or its job ends.
 chunks = sa.Table(
     "chunks",
     metadata,
-    sa.Column(
-        "calibration_id", sa.ForeignKey(calibrations.c.id, ondelete="CASCADE"), primary_key=True
-    ),
+    sa.Column("job", sa.ForeignKey(calibrations.c.id, ondelete="CASCADE"), primary_key=True),
     sa.Column("number", sa.Integer, primary_key=True),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("leased_until", sa.Double, index=True),
