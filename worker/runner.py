@@ -65,7 +65,8 @@ class Runner:
         except UNAVAILABLE as error:
             self._outage.failed(error)
             return False
-        self._outage.worked()
+        if claim is not None:  # finding no work does not show that writes pass
+            self._outage.worked()
         return claim is not None
 
     def _attempt(self, claim: Claim) -> None:
