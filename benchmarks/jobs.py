@@ -40,6 +40,31 @@ def _cost_per_chunk(deployment: stack.Deployment) -> None:
     row("Processor time per chunk", ", ".join(costs))
 
 
+def _twenty_at_once(deployment: stack.Deployment) -> None:
+    """Each job has a matrix of its own, which costs about as much to make as a chunk to run."""
+
+    def cost(together: int) -> float:
+        before = processor_seconds(deployment.worker.pid)
+        for start in range(0, 20, together):
+            requests = [
+                site(9, 0.5, 5 + n / 100, method="cholesky", phi=0.18, samples=8000, cell_m=0.012)
+                for n in range(start, start + together)
+            ]
+            for job in [deployment.submit(each, "reliability/random-field") for each in requests]:
+                deployment.result(job)
+        return processor_seconds(deployment.worker.pid) - before
+
+    in_turn, at_once = cost(1), cost(20)
+    (child,) = stack.children(deployment.worker)
+    megabytes = child.memory_info().rss / 1e6
+    row(
+        "Twenty jobs at once, against in turn, by the worker's processor time",
+        f"{duration(at_once)} against {duration(in_turn)}, in {megabytes:.0f} MB",
+        at_once / in_turn,
+        "≤ 1.3",
+    )
+
+
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -66,6 +91,7 @@ def main() -> None:
                 target="< 400 MB",
             )
         _cost_per_chunk(deployment)
+        _twenty_at_once(deployment)
 
         def long_job() -> None:
             deployment.result(deployment.submit(simulation(160_000_000)))

@@ -16,7 +16,7 @@ from pilecal.core.notices import Code, Notice
 from pilecal.core.numerics import Array
 from pilecal.core.schema import field, listing, within
 from pilecal.factors import doubts
-from pilecal.factors.pair import MOST_RATIO, Correlated, PairResult
+from pilecal.factors.pair import EXAMPLE_PARTS, MOST_RATIO, Correlated, PairResult
 from pilecal.factors.requests import Target, Targeted
 from pilecal.factors.solve import above_one, direct, rests_on_bound
 from pilecal.reliability import exact

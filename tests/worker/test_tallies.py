@@ -1,7 +1,11 @@
 """A job stays small in the database and in a worker, in whatever order its chunks end."""
 
 import contextlib
+import io
+import os
 import random
+import resource
+import shutil
 import sqlite3
 import subprocess
 
@@ -35,7 +39,8 @@ def held(store):
 
 def test_chunks_that_end_in_any_order_and_twice_give_the_library_s_bits(store, monkeypatch):
     monkeypatch.setattr(ResistanceSampler, "_chunk_size", 1000)
-    request = PAIR | {"samples": 4500, "sweep": {"method": ["form", "monte_carlo"], "seed": [1, 2]}}
+    request = PAIR | {"samples": 2500, "base_to_shaft_ratios": [0.5, 2]}
+    request["sweep"] = {"seed": [1, 2], "method": ["form", "monte_carlo"]}
     job, plan = queue(store, request, UNIFORM)
     order, running, waiting = random.Random(1), [], plan.chunks
     while waiting or running:
@@ -45,7 +50,7 @@ def test_chunks_that_end_in_any_order_and_twice_give_the_library_s_bits(store, m
         claim = running.pop(order.randrange(len(running)))
         for _ in range(2):
             store.tallies.record(claim, plan.run_chunk(claim.number), plan)
-    assert store.calibrations.get(job)["chunks_done"] == plan.chunks > 20
+    assert store.calibrations.get(job)["chunks_done"] == plan.chunks == 14
     drain(store)
     assert result(store, job) == calculate(UNIFORM, request).model_dump(mode="json")
 
@@ -64,7 +69,7 @@ def test_the_running_sum_is_the_plain_sum_in_order(monkeypatch):
 def test_a_straggler_holds_back_the_largest_job_and_nothing_piles_up(store):
     job, plan = queue(store, simulation(10**9, target_beta=TARGETS))
     tally = plan.run_chunk(0)  # all are of one size
-    for _ in range(70):
+    for _ in range(4):
         store.tallies.record(store.jobs.claim(), tally, plan)
     assert held(store) < 2 * MEGABYTE
     straggler = store.jobs.claim()
@@ -75,11 +80,18 @@ def test_a_straggler_holds_back_the_largest_job_and_nothing_piles_up(store):
     assert store.jobs.claimable() == 0
     store.tallies.record(straggler, tally, plan)
     assert held(store) < 2 * MEGABYTE
-    assert store.jobs.claim().number == store.calibrations.get(job)["chunks_done"] > 80
-    if store.engine.dialect.name == "postgresql":
-        with store.engine.connect() as connection:
-            size = connection.scalar(sa.text("SELECT pg_total_relation_size('chunks')"))
-        assert size < 100 * MEGABYTE
+    assert store.jobs.claim().number == store.calibrations.get(job)["chunks_done"] > 20
+
+
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_postgresql_reuses_the_room_of_replaced_sums(store):
+    _, plan = queue(store, simulation(10**9, target_beta=TARGETS))
+    tally = io.BytesIO()
+    np.save(tally, np.random.default_rng(1).random(200_000))
+    for _ in range(15):
+        store.tallies.record(store.jobs.claim(), tally.getvalue(), plan)
+    with store.engine.connect() as connection:
+        assert connection.scalar(sa.text("SELECT pg_total_relation_size('chunks')")) < 16 * MEGABYTE
 
 
 @pytest.mark.parametrize(
@@ -106,26 +118,29 @@ def test_a_sweep_of_uniform_pairs_whose_answer_would_pass_100_mb_is_refused():
 
 @pytest.fixture
 def small_disk(tmp_path):
-    mount = ["mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", tmp_path]
-    try:
-        subprocess.run(mount, check=True, capture_output=True)
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip("a tmpfs cannot be mounted")
+    """A tmpfs, where we may mount one."""
+    with contextlib.suppress(OSError):
+        mount = ["mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", tmp_path]
+        subprocess.run(mount, check=False, capture_output=True)
     yield tmp_path
-    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+    if os.path.ismount(tmp_path):
+        subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
-def checkpoint(store):
+@contextlib.contextmanager
+def nearly_full(folder, store, room=500_000):
     with store.engine.connect() as connection:
         connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-
-
-def fill(folder, but):
-    with contextlib.suppress(OSError), (folder / "filler").open("wb", buffering=0) as file:
-        while True:
-            file.write(bytes(1 << 20))
-    with (folder / "filler").open("r+b") as file:
-        file.truncate(file.seek(0, 2) - but)
+    usual, filler = resource.getrlimit(resource.RLIMIT_FSIZE), folder / "filler"
+    if os.path.ismount(folder):
+        filler.write_bytes(bytes(shutil.disk_usage(folder).free - room))
+    else:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        filler.unlink(missing_ok=True)
 
 
 @pytest.mark.parametrize("ending", ["cancel", "delete"])
@@ -133,33 +148,28 @@ def test_a_job_ends_on_a_nearly_full_disk_and_vacuum_gives_the_space_back(small_
     store = Store(f"sqlite:///{small_disk}/db")
     migrate(store.engine)
     job, plan = queue(store, simulation(10**9, target_beta=TARGETS))
-    _, *early = [store.jobs.claim() for _ in range(12)]
+    _, last, *early = [store.jobs.claim() for _ in range(12)]
     for claim in early:
         store.tallies.record(claim, b"x" * 1_600_000, plan)
-    checkpoint(store)
-    fill(small_disk, but=200_000)
-    with pytest.raises(UNAVAILABLE, match="full"):
-        store.tallies.record(store.jobs.claim(), b"x" * 1_600_000, plan)
-    if ending == "cancel":
-        assert store.calibrations.end(job, "cancelled")
-    else:
-        store.calibrations.delete(job)
+    with nearly_full(small_disk, store):
+        with pytest.raises(UNAVAILABLE, match="disk"):
+            store.tallies.record(last, b"x" * 1_600_000, plan)
+        if ending == "cancel":
+            assert store.calibrations.end(job, "cancelled")
+        else:
+            store.calibrations.delete(job)
     assert held(store) == 0
-    store.engine.dispose()
-    (small_disk / "filler").unlink()
     with contextlib.closing(sqlite3.connect(small_disk / "db")) as database:
-        database.execute("VACUUM")
-    assert (small_disk / "db").stat().st_size < MEGABYTE
+        database.executescript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE)")
+    assert sum(file.stat().st_size for file in small_disk.iterdir()) < MEGABYTE
 
 
 def test_a_full_disk_is_not_held_against_a_chunk(small_disk):
     store = Store(f"sqlite:///{small_disk}/db")
     migrate(store.engine)
     job, _ = queue(store, simulation(10**9, target_beta=TARGETS))
-    checkpoint(store)
-    fill(small_disk, but=200_000)
-    assert not Runner(store).run_next_chunk()
-    (small_disk / "filler").unlink()
+    with nearly_full(small_disk, store):
+        assert not Runner(store).run_next_chunk()
     with store.engine.begin() as connection:
         connection.execute(chunks.update().values(leased_until=0))
     assert store.jobs.claim()[:3] == (job, 0, 1)

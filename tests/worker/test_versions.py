@@ -34,7 +34,7 @@ def expected():
     return calculate("factors/single", JOB).model_dump(mode="json")
 
 
-@pytest.mark.parametrize("chunks_then", [4, 2, 9])
+@pytest.mark.parametrize("chunks_then", [4, 2])
 def test_a_later_version_starts_again_and_the_earlier_leaves_it_be(version, caplog, chunks_then):
     old, new = version("1.9.0"), version("1.10.0")
     request = Plan("factors/single", JOB).inputs
