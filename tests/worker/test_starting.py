@@ -9,10 +9,13 @@ import sqlite3
 import psycopg
 import pytest
 import redis as redis_client
+from fastapi.testclient import TestClient
 from typer.testing import CliRunner
 
 from pilecal import PilecalError
+from service.app import create_app
 from service.cli import app
+from service.settings import Settings
 from tests import guarded, stack
 from tests.guarded import PASSWORD
 from tests.helpers import simulation
@@ -172,14 +175,17 @@ if "worker" in sys.orig_argv:
 
 def test_a_job_runs_where_children_are_spawned(distributed):
     """As on macOS and Windows."""
+    env = distributed.env
     (distributed.folder / "sitecustomize.py").write_text(SPAWN)
-    distributed.env["PYTHONPATH"] = os.pathsep.join(
-        [str(distributed.folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+    env["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(distributed.folder), env.get("PYTHONPATH")])
     )
-    job = distributed.start().submit(simulation(1000))
-    assert distributed.result(job)["results"]
-    children = [" ".join(child.cmdline()) for child in stack.children(distributed.worker)]
-    assert any("billiard.spawn" in command for command in children)
+    settings = Settings(database_url=env["PILECAL_DATABASE_URL"], broker_url=distributed.redis.url)
+    with TestClient(create_app(settings), "http://localhost") as distributed.http:
+        worker = distributed.spawn("worker")
+        job = distributed.submit(simulation(1000))
+        assert distributed.result(job)["results"]
+    assert any("billiard.spawn" in " ".join(child.cmdline()) for child in stack.children(worker))
     assert f"pilecal.worker job={job} chunk=0 Done" in distributed.log
 
 
