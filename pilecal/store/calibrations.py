@@ -1,6 +1,7 @@
 """Stored calibrations: finished calculations, and jobs from submission to their end."""
 
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
@@ -8,6 +9,7 @@ import sqlalchemy as sa
 from pilecal.store.database import Record
 from pilecal.store.idempotency import Idempotency, KeyedCollection
 from pilecal.store.metadata import UNFINISHED, Status, calibrations, chunks
+from pilecal.store.reserve import Reserve
 
 
 class Calibrations(KeyedCollection):
@@ -21,6 +23,7 @@ class Calibrations(KeyedCollection):
     def __init__(self, engine: sa.Engine, version: str) -> None:
         super().__init__(engine)
         self._version = version
+        self._reserve = Reserve(engine)
 
     def add(
         self,
@@ -33,6 +36,7 @@ class Calibrations(KeyedCollection):
         idempotency: Idempotency | None = None,
     ) -> Record:
         """Store a result, or without one a job of so many chunks."""
+        self._reserve.keep()
         now = datetime.now(UTC)
         return self._insert_once(
             idempotency,
@@ -56,14 +60,21 @@ class Calibrations(KeyedCollection):
         ending = calibrations.update().where(
             self._has_id(id), calibrations.c.status.in_(UNFINISHED)
         )
-        if status != "cancelled":  # a worker has no say in a job that a later version took over
-            ending = ending.where(calibrations.c.version == self._version)
+        ending = ending.values({"status": status, "finished_at": datetime.now(UTC)} | outcome)
+        if status == "cancelled":
+            return self._reserve.spend_on(partial(self._end, id, ending))
+        # A worker has no say in a job that a later version took over.
+        return self._end(id, ending.where(calibrations.c.version == self._version))
+
+    def _end(self, id: str, ending: sa.Update) -> bool:
         with self.engine.begin() as connection:
-            values = {"status": status, "finished_at": datetime.now(UTC)} | outcome
-            ended = bool(connection.execute(ending.values(values)).rowcount)
+            ended = bool(connection.execute(ending).rowcount)
             if ended:
                 connection.execute(chunks.delete().where(chunks.c.job == id))
         return ended
+
+    def delete(self, id: str) -> None:
+        self._reserve.spend_on(partial(super().delete, id))
 
     def unfinished(self) -> dict[str, int]:
         """The number of jobs in each unfinished status."""
