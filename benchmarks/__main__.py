@@ -12,6 +12,7 @@ for name in sys.argv[1:] or (
     "site",
     "workbook",
     "http",
+    "waiting",
     "page",
     "jobs",
     "growth",

@@ -1,6 +1,7 @@
 """The one place that wires the service together."""
 
 import contextlib
+import threading
 from collections.abc import AsyncIterator
 
 from fastapi import FastAPI
@@ -13,6 +14,7 @@ from pilecal.store.migrate import migrate
 from service import openapi, page, problems
 from service.access import Access
 from service.context import Context
+from service.cors import NamedOrigins
 from service.gate import Gate
 from service.metrics import Metrics
 from service.routes import (
@@ -26,6 +28,7 @@ from service.routes import (
     tables,
 )
 from service.settings import Settings
+from service.waiting import Waiting
 from worker.celery_app import CeleryWorkers
 from worker.dispatcher import Dispatcher, Workers
 from worker.pool import LocalPool
@@ -42,6 +45,7 @@ A number has no unit unless its name ends in one: `_m`, `_mm`, `_kn`, `_kpa`, `_
 V1_PROBLEMS = problems.documented(
     unauthorized="The service has keys, and none of them was sent.",
     forbidden="The service has no keys, and this call may come from a foreign web page.",
+    request_uri_too_long="The path and query are too long.",
     unprocessable_entity="A field or parameter is wrong. `errors` names each, with the cure.",
     service_unavailable="The database is unavailable.",
 )
@@ -76,8 +80,12 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     metrics = Metrics(store)
-    app.state.context = Context(settings, store, dispatcher, metrics)
-    app.add_middleware(Gate, access=Access(settings), metrics=metrics)
+    stopping = threading.Event()
+    waiting = Waiting(store.calibrations, stopping)
+    app.state.context = Context(settings, store, dispatcher, metrics, waiting, stopping)
+    app.add_middleware(Gate, access=Access(settings), metrics=metrics, root=settings.root_path)
+    if settings.origins:  # outside the gate: a preflight has no key, and refusals need the headers
+        app.add_middleware(NamedOrigins, origins=settings.origins)
     app.include_router(calculations.router(), prefix="/v1", responses=V1_PROBLEMS)
     for routes in (datasets, soundings, calibrations, reports, catalogue, tables):
         app.include_router(routes.router, prefix="/v1", responses=V1_PROBLEMS)

@@ -1,13 +1,14 @@
 """What a route may reach: the parts that `create_app` wired together."""
 
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fastapi import Request
 
 from pilecal.store import Store
 from service.metrics import Metrics
 from service.settings import Settings
+from service.waiting import Waiting
 from worker.dispatcher import Dispatcher
 
 
@@ -17,7 +18,8 @@ class Context:
     store: Store
     dispatcher: Dispatcher
     metrics: Metrics
-    stopping: threading.Event = field(default_factory=threading.Event)
+    waiting: Waiting
+    stopping: threading.Event
 
 
 def context(request: Request) -> Context:

@@ -10,6 +10,7 @@ import uvicorn
 from pilecal import PilecalError
 from service.access import is_loopback
 from service.app import create_app
+from service.protocol import Protocol
 from service.settings import Settings
 
 log = logging.getLogger("pilecal.service")
@@ -38,7 +39,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
             except SystemExit:
                 log.error("Cannot start. If port %d is taken, choose another with --port.", port)
                 raise
-            log.info("Open http://%s:%d/", host, port)
+            log.info("Open http://%s:%d%s/", host, port, settings.root_path)
 
     jobs = "Celery workers" if settings.broker_url else "a local pool"
     log.info(
@@ -48,6 +49,12 @@ def serve(settings: Settings, host: str, port: int) -> None:
     )
     Server(
         uvicorn.Config(
-            app, host, port, log_config=None, access_log=False, timeout_graceful_shutdown=8
+            app,
+            host,
+            port,
+            http=Protocol,
+            log_config=None,
+            access_log=False,
+            timeout_graceful_shutdown=8,
         )
     ).run()

@@ -58,6 +58,11 @@ class Calibrations(KeyedCollection):
                 connection.execute(chunks.delete().where(chunks.c.calibration_id == id))
         return ended
 
+    def unfinished_ids(self) -> set[str]:
+        query = sa.select(calibrations.c.id).where(calibrations.c.status.in_(UNFINISHED))
+        with self.engine.connect() as connection:
+            return set(connection.scalars(query))
+
     def unfinished(self) -> dict[str, int]:
         """The number of jobs in each unfinished status."""
         status = calibrations.c.status

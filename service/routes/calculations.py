@@ -75,8 +75,8 @@ def _json(model: Model) -> Response:
     return Response(model.model_dump_json(), media_type="application/json")
 
 
-def _stored(record: Record) -> Response:
-    location = {"Location": f"/v1/calibrations/{record['id']}"}
+def _stored(parts: Context, record: Record) -> Response:
+    location = {"Location": f"{parts.settings.root_path}/v1/calibrations/{record['id']}"}
     return present(record, 202 if record["chunks_total"] else 201, location)
 
 
@@ -105,11 +105,11 @@ def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) 
     calibrations = parts.store.calibrations
     idempotency = _idempotency(submission)
     if earlier := calibrations.submitted(idempotency):
-        return _stored(earlier)
+        return _stored(parts, earlier)
     if plan is None:
         plan = Plan(name, with_datasets(fields, parts.store), files)
     if plan.is_job:
-        return _stored(_queue(parts, plan, options.name, idempotency))
+        return _stored(parts, _queue(parts, plan, options.name, idempotency))
     answer = plan.answer()
     if not (options.store or options.view):
         return _json(answer)
@@ -117,9 +117,8 @@ def _respond(parts: Context, submission: _Submission, plan: Plan | None = None) 
     if options.view and not options.store:
         view = shown(screen.fresh(plan, result), options.view)
         return Response(to_json(result | {"view": view}), media_type="application/json")
-    return _stored(
-        calibrations.add(name, options.name, plan.inputs, result=result, idempotency=idempotency)
-    )
+    kept = calibrations.add(name, options.name, plan.inputs, result=result, idempotency=idempotency)
+    return _stored(parts, kept)
 
 
 def _picture(name: str, plot: str, body: bytes) -> Response:

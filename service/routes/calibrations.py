@@ -1,8 +1,5 @@
 """Stored calculations and jobs: polling, listing, cancelling and deleting them."""
 
-import asyncio
-import time
-
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
@@ -10,7 +7,7 @@ from pilecal.core.schema import Model, field, number
 from pilecal.reports.document import Document
 from pilecal.running.registry import CALCULATIONS, find_calculation
 from pilecal.store.database import Record
-from pilecal.store.metadata import UNFINISHED, Status
+from pilecal.store.metadata import Status
 from service import openapi
 from service.context import context
 from service.parsing import Name, query
@@ -78,15 +75,14 @@ def list_calibrations(request: Request) -> Page[CalibrationEntry]:
     openapi_extra={"parameters": openapi.parameters(WaitQuery)},
 )
 async def get_calibration(request: Request, id: Id) -> Response:
-    parts = context(request)
-    get, asked = parts.store.calibrations.get, query(request, WaitQuery)
-    deadline, pause = time.monotonic() + asked.wait, 0.02
-    while (left := deadline - time.monotonic()) > 0 and not parts.stopping.is_set():
-        status = (await run_in_threadpool(get, id, "status"))["status"]
-        if status not in UNFINISHED or await request.is_disconnected():
-            break
-        await asyncio.sleep(min(pause := min(1.5 * pause, 0.25), left))
-    return await run_in_threadpool(lambda: present(_with_view(get(id), asked.view)))
+    parts, asked = context(request), query(request, WaitQuery)
+
+    def read() -> Response:
+        return present(_with_view(parts.store.calibrations.get(id), asked.view))
+
+    if asked.wait:
+        return await parts.waiting.answer(request, id, asked.wait, read, asked.view)
+    return await run_in_threadpool(read)
 
 
 @router.post(

@@ -125,7 +125,7 @@ async def upload_dataset(request: Request, response: Response) -> StoredDataset:
         return _present(record, equations, upload.dataset, options.group_by)
 
     stored = await run_in_threadpool(store)
-    response.headers["Location"] = f"/v1/datasets/{stored.id}"
+    response.headers["Location"] = f"{request.url.path}/{stored.id}"
     return stored
 
 

@@ -81,7 +81,7 @@ async def upload_sounding(request: Request, response: Response) -> StoredSoundin
         return _present(soundings.add(options.name or file.name, sounding, idempotency))
 
     stored = await run_in_threadpool(store)
-    response.headers["Location"] = f"/v1/soundings/{stored.id}"
+    response.headers["Location"] = f"{request.url.path}/{stored.id}"
     return stored
 
 

@@ -78,4 +78,4 @@ class User:
     def leave(self):
         self.page.close()
         assert self.faults == []
-        assert [a for a in self.addresses if not a.removeprefix("blob:").startswith(self.url)] == []
+        assert [a for a in self.addresses if not a.startswith((self.url, "blob:"))] == []
