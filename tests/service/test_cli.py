@@ -155,3 +155,10 @@ def test_kims_side_tests_fit_one_screen_with_what_matters():
     for fact in ("predictive φ = 0.11", "0.33", "--cluster-by pile", "row 2 (TP1)", "aashto-2010"):
         assert fact in " ".join(printed.split())
     assert "Count as" in run("calibrate", *KIMS, "--cluster-by", "pile").stdout
+
+
+def test_a_missing_argument_gets_the_usage():
+    refused = CliRunner().invoke(app, ["calibrate"])
+    assert refused.exit_code == 2
+    assert "Usage:" in refused.output
+    assert "Missing argument" in refused.output
