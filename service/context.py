@@ -1,7 +1,7 @@
 """What a route may reach: the parts that `create_app` wired together."""
 
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fastapi import Request
 
@@ -9,6 +9,7 @@ from pilecal.store import Store
 from service.metrics import Metrics
 from service.monitor import Monitor
 from service.settings import Settings
+from service.waiting import Waiting
 from worker.dispatcher import Dispatcher
 
 
@@ -19,7 +20,8 @@ class Context:
     dispatcher: Dispatcher
     metrics: Metrics
     monitor: Monitor
-    stopping: threading.Event = field(default_factory=threading.Event)
+    waiting: Waiting
+    stopping: threading.Event
 
 
 def context(request: Request) -> Context:

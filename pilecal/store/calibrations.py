@@ -76,6 +76,11 @@ class Calibrations(KeyedCollection):
     def delete(self, id: str) -> None:
         self._reserve.spend_on(partial(super().delete, id))
 
+    def unfinished_ids(self) -> set[str]:
+        query = sa.select(calibrations.c.id).where(calibrations.c.status.in_(UNFINISHED))
+        with self.engine.connect() as connection:
+            return set(connection.scalars(query))
+
     def unfinished(self) -> dict[str, int]:
         """The number of jobs in each unfinished status."""
         status = calibrations.c.status
