@@ -10,7 +10,9 @@ import uvicorn
 from pilecal import PilecalError
 from service.access import is_loopback
 from service.app import create_app
+from service.protocol import Protocol
 from service.settings import Settings
+from worker.startup import prepare_server
 
 log = logging.getLogger("pilecal.service")
 
@@ -21,6 +23,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
             f"Anyone who can reach {host or 'this machine'} could read and delete calibrations. "
             "Set PILECAL_API_KEYS, or pass --allow-no-keys."
         )
+    prepare_server(settings.database_url, settings.broker_url)
     app = create_app(settings)
     # Or a large sweep spends much of its time having the libraries and its own points scanned.
     gc.freeze()
@@ -38,7 +41,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
             except SystemExit:
                 log.error("Cannot start. If port %d is taken, choose another with --port.", port)
                 raise
-            log.info("Open http://%s:%d/", host, port)
+            log.info("Open http://%s:%d%s/", host, port, settings.root_path)
 
     jobs = "Celery workers" if settings.broker_url else "a local pool"
     log.info(
@@ -48,6 +51,12 @@ def serve(settings: Settings, host: str, port: int) -> None:
     )
     Server(
         uvicorn.Config(
-            app, host, port, log_config=None, access_log=False, timeout_graceful_shutdown=8
+            app,
+            host,
+            port,
+            http=Protocol,
+            log_config=None,
+            access_log=False,
+            timeout_graceful_shutdown=8,
         )
     ).run()

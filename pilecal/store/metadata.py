@@ -38,6 +38,8 @@ datasets = sa.Table(
     sa.Column("reading", sa.JSON, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("content", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text, index=True, unique=True),
+    sa.Column("fingerprint", sa.String(64)),
 )
 
 soundings = sa.Table(
@@ -51,6 +53,8 @@ soundings = sa.Table(
     sa.Column("reading", sa.JSON, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("content", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text, index=True, unique=True),
+    sa.Column("fingerprint", sa.String(64)),
 )
 
 # JSON, not JSONB: the order of a sweep's keys is the order of its results.
@@ -73,15 +77,16 @@ calibrations = sa.Table(
     sa.Column("error", sa.JSON(none_as_null=True)),
     sa.Column("request", sa.JSON, nullable=False),
     sa.Column("result", sa.JSON(none_as_null=True)),
+    sa.Column("version", sa.Text),
+    sa.Column("chunks_summed", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("chunks_ahead", sa.Integer, nullable=False, server_default="0"),
 )
 
-# A row exists from a chunk's first claim until its job ends.
+# A row exists from a chunk's first claim until the next chunk takes over its sum, or its job ends.
 chunks = sa.Table(
     "chunks",
     metadata,
-    sa.Column(
-        "calibration_id", sa.ForeignKey(calibrations.c.id, ondelete="CASCADE"), primary_key=True
-    ),
+    sa.Column("job", sa.ForeignKey(calibrations.c.id, ondelete="CASCADE"), primary_key=True),
     sa.Column("number", sa.Integer, primary_key=True),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("leased_until", sa.Double, index=True),
