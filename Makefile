@@ -8,8 +8,10 @@ BIOME := npx --yes @biomejs/biome@2.3.8
 run: .venv/.runs
 	$(BIN)/pilecal serve $(ARGS)
 
+# The tests start many processes, which should not each compile the source, and often wait on them.
 test: .venv/.tests
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	@$(BIN)/python -m compileall -q pilecal service worker
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

@@ -50,7 +50,9 @@ def test_the_interval_covers_the_true_factor_nine_times_in_ten(count):
     truth = stats.lognorm(0.4, scale=1.1)
     phi = run(bias=truth.mean(), cov=truth.std() / truth.mean()).results[0].phi
     samples = truth.rvs((1500, count), random_state=count)
-    low, high = np.array([run(values=x.tolist()).results[0].phi_interval for x in samples]).T
+    request = {"loads": KIM_LOADS, "target_beta": 3, "fit_interval": False}
+    found = (one(SINGLE, request, resistance={"values": x.tolist()}) for x in samples)
+    low, high = np.array([result.phi_interval for result in found]).T
     assert ((phi < low).mean(), (phi > high).mean()) == near((0.05, 0.05), 0.017)
 
 

@@ -13,8 +13,9 @@ from pilecal.running.plan import Plan
 from pilecal.store import Store
 from service.app import create_app
 from service.settings import Settings
-from tests.helpers import KIM, SIDE_TESTS, stored
+from tests.helpers import EXAMPLES, KIM, ROOT, SIDE_TESTS, stored
 from tests.releases.interface import interface
+from tests.soil.ground import ON_LAYERS
 from tests.specimens import specimens
 from worker.runner import Runner
 
@@ -29,11 +30,22 @@ P6;sand;480;2400
 CORES = "side_measured_kpa,qu_mpa,gsi\n1400,20,50\n2100,45,60\n900,12,40\n1900,30,55\n"
 
 
+def _upload(http, kind, path):
+    files, key = {"file": (path.name, path.read_bytes())}, {"Idempotency-Key": path.name}
+    return http.post(f"/v1/{kind}", files=files, headers=key).raise_for_status().json()
+
+
 def _fill(http):
     for name, table in (("Kim", SIDE_TESTS.read_bytes()), ("점토 φ", RICH_TABLE), (None, CORES)):
         http.post("/v1/datasets", content=table, params=name and {"name": name}).raise_for_status()
     for name, (calculation, request) in specimens().items():
         stored(http, calculation, request, name=name)
+    piles = _upload(http, "datasets", EXAMPLES / "driven-piles.xlsx")
+    left_out = [{"test": piles["content"]["rows"][0], "reason": "The jack leaked"}]
+    ranking = {"dataset": piles["id"], "cluster_by": "Site", "left_out": left_out, "target_beta": 3}
+    stored(http, "factors/ranking", ranking | {"equations": ["cpt_unified", "api_alpha"]})
+    sounding = _upload(http, "soundings", ROOT / "tests" / "data" / "soil-synthetic-cpt.csv")
+    stored(http, "soil/resistance", ON_LAYERS | {"cpt": sounding["id"], "toe_depth_m": 17})
 
 
 def _add_jobs(store):

@@ -74,6 +74,12 @@ def check_dataset(http, row):
     ).is_success
 
 
+def check_sounding(http, row):
+    found = http.get(f"/v1/soundings/{row['id']}").json()
+    assert holds(found, {key: row[key] for key in ("name", "location", "reading", "warnings")})
+    assert holds(found["cpt"], row["content"])
+
+
 def check_calibration(http, row):
     path = f"/v1/calibrations/{row['id']}"
     found = http.get(path, params={"wait": 100}).json()
@@ -93,6 +99,9 @@ def check_calibration(http, row):
         assert again.is_success, again.text
 
 
+CHECKS = {"datasets": check_dataset, "soundings": check_sounding, "calibrations": check_calibration}
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_released_database_migrates_and_reads_whole(release, database_url, tmp_path):
     rows = restore(release, tmp_path / "pilecal.sqlite")
@@ -100,7 +109,8 @@ def test_a_released_database_migrates_and_reads_whole(release, database_url, tmp
         copy_to_postgresql(rows, database_url)
     app = create_app(Settings(database_url=database_url, concurrency=1))
     with TestClient(app, "http://localhost") as http:
-        for table, check in (("datasets", check_dataset), ("calibrations", check_calibration)):
+        for table, check in CHECKS.items():
+            rows.setdefault(table, [])
             listed = http.get(f"/v1/{table}", params={"limit": 100}).json()["items"]
             assert [entry["id"] for entry in listed] == [row["id"] for row in rows[table]][::-1]
             for row in rows[table]:
@@ -115,3 +125,4 @@ def test_the_newest_dump_has_every_kind_of_calibration(tmp_path):
     assert done == set(CALCULATIONS)
     assert len({row["status"] for row in rows["calibrations"]}) == 5
     assert rows["chunks"]
+    assert rows["soundings"]

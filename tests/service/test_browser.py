@@ -66,7 +66,9 @@ def test_docs_upload_a_file_and_send_only_what_was_typed(page, embedded, tmp_pat
     operation.locator("input[type=file]").set_input_files(curve)
     operation.locator("[data-property-name=diameter_m] input[type=text]").fill("0.6")
     page.wait_for_timeout(1000)  # Swagger UI takes a typed value after a pause
-    plain = http.post("/v1/load-tests/capacity?diameter_m=0.6", content=curve.read_bytes())
+    plain = http.post(
+        "/v1/load-tests/capacity?diameter_m=0.6", files={"file": ("curve.csv", curve.read_bytes())}
+    )
     assert execute(page, operation) == plain.json()
 
     operation = blank_upload_form(page, "/v1/datasets")

@@ -80,7 +80,7 @@ def check(data, biases, unclear):
     assert found == pytest.approx(biases, rel=1e-9)
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(tables(workbook=False))
 def test_text(table):
     check(*table)

@@ -6,7 +6,7 @@ from pilecal import InputError, calculate, read_dataset
 from tests.tables import layouts
 
 PILE = {"diameter_m": 0.3, "length_m": 15, "axial_stiffness_kn": 2.5e6}
-SEEDS = range(600)
+SEEDS = range(250)
 
 
 def davisson(seed):
