@@ -40,7 +40,7 @@ def calibrate(
             exists=True,
             dir_okay=False,
             allow_dash=True,
-            help="CSV, TSV, xlsx or xls, or - for standard input.",
+            help="CSV, TSV, xlsx, xls or ods, or - for standard input.",
         ),
     ],
     target_beta: Annotated[
