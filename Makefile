@@ -8,10 +8,11 @@ BIOME := npx --yes @biomejs/biome@2.3.8
 run: .venv/.runs
 	$(BIN)/pilecal serve $(ARGS)
 
-# The tests start many processes, which should not each compile the source, and often wait on them.
+# The tests start many processes, which should not each compile the source. At the lowest priority,
+# they cannot starve a local pool that has lowered its own.
 test: .venv/.tests
 	@$(BIN)/python -m compileall -q pilecal service worker
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	nice -n 19 $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

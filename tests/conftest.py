@@ -1,3 +1,4 @@
+import gc
 import os
 
 import service  # noqa: F401  (one BLAS thread, as in a worker, before NumPy loads)
@@ -22,6 +23,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The files that take longest go first, so that none is left running alone at the end."""
+    order = {"worker": 0, "page": 1, "service": 2, "releases": 3}
+    items.sort(key=lambda item: order.get(item.path.parent.name, len(order)))
+    # As in the server: the libraries are not garbage, and scanning them is slow.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(wrapper=True)

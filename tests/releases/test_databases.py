@@ -92,7 +92,8 @@ def check_calibration(http, row):
         )
         return
     assert holds(found, {key: row[key] for key in ("status", "result")})
-    if row["result"]:
+    # What follows is made from that record alone, so one database is enough.
+    if row["result"] and http.app.state.context.store.engine.dialect.name == "sqlite":
         for view in ("report", "export.csv", "export.xlsx"):
             assert http.get(f"{path}/{view}").status_code == 200, (row["name"], view)
         again = http.post(f"/v1/{row['calculation']}?store=true", json=row["request"])

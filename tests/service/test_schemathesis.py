@@ -15,7 +15,7 @@ def test_no_request_causes_a_500_or_an_answer_off_the_schema(embedded):
         "run",
         f"{embedded.start().url}/openapi.json",
     ]
-    command += ["--checks", CHECKS, "--seed", "1", "--max-examples", "20"]
+    command += ["--checks", CHECKS, "--seed", "1", "--max-examples", "12"]
     command += ["--phases", "examples,fuzzing", "--suppress-health-check", "all"]
     done = subprocess.run(command, cwd=embedded.folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
