@@ -146,6 +146,7 @@ def install(app: FastAPI, calculations: Sequence[Calculation]) -> None:
                 version=app.version,
                 description=app.description,
                 routes=app.routes,
+                servers=app.servers,
                 separate_input_output_schemas=False,
             )
             schema["components"]["schemas"] |= _components(calculations)
