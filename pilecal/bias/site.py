@@ -42,6 +42,11 @@ class Evidence(NamedTuple):
     error: Dynamic | None = None
 
     @property
+    def rests_on_proofs(self) -> bool:
+        """Whether some piles held, and no static test measured a failure load."""
+        return bool(self.held) and not self.failed
+
+    @property
     def proofs(self) -> Counter[tuple[float, int]]:
         """How many tests held (+1) or did not (−1) at each level."""
         return Counter([(y, 1) for y in self.held] + [(y, -1) for y in self.failed_below])

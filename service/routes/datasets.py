@@ -110,8 +110,7 @@ async def upload_dataset(request: Request, response: Response) -> StoredDataset:
     datasets, key = context(request).store.datasets, request.headers.get(retrying.HEADER)
 
     def store() -> StoredDataset:
-        asked = [file.name, options.model_dump(mode="json", exclude_unset=True)]
-        idempotency = retrying.idempotency(key, asked, [file.data])
+        idempotency = retrying.of_upload(key, file, options)
         if earlier := datasets.submitted(idempotency):
             return _summarised(earlier, options)
         upload = read_dataset(

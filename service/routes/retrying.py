@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from pilecal.core.errors import InputError
+from pilecal.core.schema import Model
 from pilecal.store.idempotency import Idempotency
+from service.parsing import File
 
 HEADER = "Idempotency-Key"
 
@@ -28,3 +30,8 @@ def idempotency(key: str | None, asked: list[Any], files: Iterable[bytes]) -> Id
         raise InputError("Use at most 200 printable characters.", f"/{HEADER}")
     content = json.dumps([*asked, *(file.hex() for file in files)])
     return Idempotency(key, hashlib.sha256(content.encode()).hexdigest())
+
+
+def of_upload(key: str | None, file: File, options: Model) -> Idempotency | None:
+    asked = [file.name, options.model_dump(mode="json", exclude_unset=True)]
+    return idempotency(key, asked, [file.data])

@@ -73,8 +73,7 @@ async def upload_sounding(request: Request, response: Response) -> StoredSoundin
     soundings, key = context(request).store.soundings, request.headers.get(retrying.HEADER)
 
     def store() -> StoredSounding:
-        asked = [file.name, options.model_dump(mode="json", exclude_unset=True)]
-        idempotency = retrying.idempotency(key, asked, [file.data])
+        idempotency = retrying.of_upload(key, file, options)
         if earlier := soundings.submitted(idempotency):
             return _present(earlier)
         sounding = read_sounding(file.data, file.name, options.model_dump(exclude={"name"}))

@@ -66,7 +66,8 @@ class ProofOutcome(TargetResult):
 def proof_tests(request: ProofTestsRequest) -> Outcome:
     (target,), (before, so_far) = request.targets, request.after(request.evidence)
     phi_prior = request.phi_for(before, target.beta)
-    classes = {} if request.evidence.failed else request.by_class(request.evidence_with(0))
+    all_pass = request.evidence_with(0)
+    classes = request.by_class(all_pass)
     by_class = {name: request.phi_for(nodes, target.beta) for name, nodes in classes.items()}
     results = []
     for failures in range(request.count + 1):
@@ -101,7 +102,7 @@ def proof_tests(request: ProofTestsRequest) -> Outcome:
             "Raise the proof load, test more piles, or lower design_phi."
         )
         warnings.append(Code.BELOW_TARGET.notice(message))
-    if not request.evidence.failed and best.phi > phi_prior:
+    if all_pass.rests_on_proofs and best.phi > phi_prior:
         warnings += doubts.of_proof_tests("φ after all pass", by_class)
     warnings += doubts.of_single_pile(best.beta_single_pile)
     return Outcome(results, warnings + doubts.assumptions(request, planned=True))

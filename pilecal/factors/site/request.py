@@ -177,7 +177,9 @@ class SiteRequest(Loaded):
         return site.updated(prior or self.prior, evidence, self.group.piles if self.group else 1)
 
     def by_class(self, evidence: Evidence) -> dict[str, Nodes]:
-        """Had the scatter within the site been known to be of each class."""
+        """Had the scatter within the site been known to be of each class. Only for proof tests."""
+        if not evidence.rests_on_proofs:
+            return {}
         return {
             name: self.after(evidence, self.prior_with(cov, None))[0]
             for name, cov in CLASSES.items()

@@ -66,11 +66,6 @@ def _site_bias(request: SiteRequest, after: Nodes) -> SiteBias:
     return SiteBias(prior_median=before, median=now, within_cov=request.used_within_cov)
 
 
-def _by_class(request: SiteRequest) -> dict[str, Nodes]:
-    evidence = request.evidence
-    return request.by_class(evidence) if evidence.held and not evidence.failed else {}
-
-
 def single_pile_beta(request: SiteRequest, nodes: Nodes, phi: float) -> float | None:
     if request.group is None:
         return None
@@ -79,7 +74,7 @@ def single_pile_beta(request: SiteRequest, nodes: Nodes, phi: float) -> float | 
 
 def site_factor(request: SiteFactorRequest) -> Outcome:
     after, _ = request.after(request.evidence)
-    bias, classes = _site_bias(request, after), _by_class(request)
+    bias, classes = _site_bias(request, after), request.by_class(request.evidence)
     results, warnings = [], doubts.of_tests(request, bias.prior_median, bias.median)
     for target in request.targets:
         phi = request.phi_for(after, target.beta)
@@ -96,11 +91,7 @@ def site_factor(request: SiteFactorRequest) -> Outcome:
         results.append(result)
         warnings += above_one("φ", phi, target) + doubts.of_single_pile(result.beta_single_pile)
     strictest = max(results, key=lambda result: result.target_beta)
-    if (
-        request.evidence.held
-        and not request.evidence.failed
-        and strictest.phi > strictest.phi_prior
-    ):
+    if request.evidence.rests_on_proofs and strictest.phi > strictest.phi_prior:
         name = f"φ at β = {strictest.target_beta:.3g}"
         warnings += doubts.of_proof_tests(name, strictest.phi_by_variability)
     return Outcome(results, warnings + doubts.assumptions(request))
@@ -114,16 +105,17 @@ def site_reliability(request: SiteReliabilityRequest) -> Outcome:
 
     after, _ = request.after(request.evidence)
     found, bias = beta(after), _site_bias(request, after)
+    classes = request.by_class(request.evidence)
     result = SiteReliability(
         beta=found,
         pf=float(ndtr(-found)),
         beta_prior=beta(request.prior) if request.tests else found,
         site_bias=bias,
-        beta_by_variability={name: beta(x) for name, x in _by_class(request).items()} or None,
+        beta_by_variability={name: beta(x) for name, x in classes.items()} or None,
         beta_single_pile=request.beta_of(after, resistance) if request.group else None,
     )
     warnings = doubts.of_tests(request, bias.prior_median, bias.median) + beyond_range(found)
-    if request.evidence.held and not request.evidence.failed and found > result.beta_prior:
+    if request.evidence.rests_on_proofs and found > result.beta_prior:
         warnings += doubts.of_proof_tests("β", result.beta_by_variability)
     warnings += doubts.of_target(request, found, request.target_beta)
     warnings += doubts.of_single_pile(result.beta_single_pile)
