@@ -42,10 +42,6 @@ class Ground(NamedTuple):
     def bottom(self) -> float:
         return max(part.cells.bottom for part in self if part)
 
-    @property
-    def warnings(self) -> list[Notice]:
-        return doubts.of_sounding(self.cone, self.bottom) if self.cone else []
-
     def method(self, equation: str, pile: DrivenPile, options: Options) -> Method:
         kind = METHODS[equation]
         if issubclass(kind, ConeMethod):
